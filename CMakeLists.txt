@@ -1,0 +1,33 @@
+cmake_minimum_required(VERSION 3.25)
+project(bdr VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Generator of block-scaled dot-product hardware")
+
+option(BDR_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(BDR_WARNINGS_AS_ERRORS "Stop at compiler warnings" ${PROJECT_IS_TOP_LEVEL})
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_FLAGS_RELEASE "-O2")
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+find_package(Threads REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(ZLIB REQUIRED)
+
+include(cmake/Components.cmake)
+include(cmake/Resources.cmake)
+
+foreach(folder core sim rtl_gen tb synth cli)
+  add_subdirectory(${folder})
+endforeach()
+
+if(BDR_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

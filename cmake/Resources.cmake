@@ -1,0 +1,32 @@
+# Builds rtl/ and every resources/ folder into `target`, for bdr::resource().
+# EXTRA takes pairs of a resource path and a file outside the tree.
+function(bdr_embed_resources target)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "EXTRA")
+  set(patterns rtl sim/resources rtl_gen/resources tb/resources synth/resources)
+  list(TRANSFORM patterns REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/\\1/*")
+  file(GLOB_RECURSE paths CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" ${patterns})
+  while(arg_EXTRA)
+    list(POP_FRONT arg_EXTRA path file)
+    list(APPEND paths "${path}")
+    set("file_of_${path}" "${file}")
+  endwhile()
+  list(SORT paths)
+
+  set(index 0)
+  foreach(path IN LISTS paths)
+    set(file "${PROJECT_SOURCE_DIR}/${path}")
+    if(DEFINED "file_of_${path}")
+      set(file "${file_of_${path}}")
+    endif()
+    list(APPEND files "${file}")
+    string(APPEND BDR_RESOURCE_DATA "BDR_EMBED(${index}, \"${file}\")\n")
+    string(APPEND BDR_RESOURCE_TABLE "      BDR_ENTRY(${index}, \"${path}\"),\n")
+    math(EXPR index "${index} + 1")
+  endforeach()
+
+  set(table "${CMAKE_CURRENT_BINARY_DIR}/resource_table.cpp")
+  configure_file("${PROJECT_SOURCE_DIR}/cmake/resource_table.cpp.in" "${table}" @ONLY)
+  set_source_files_properties("${table}" PROPERTIES OBJECT_DEPENDS "${files}"
+                              SKIP_UNITY_BUILD_INCLUSION ON)
+  target_sources(${target} PRIVATE "${table}")
+endfunction()

@@ -1,0 +1,26 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+include(GoogleTest)
+
+set(BDR_SHARED_DIR "${PROJECT_SOURCE_DIR}/../shared" CACHE PATH "Test data kept outside the tree")
+
+file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
+add_library(bdr_test_support STATIC ${sources})
+target_include_directories(bdr_test_support PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
+target_compile_options(bdr_test_support PUBLIC -O0)
+target_link_libraries(bdr_test_support PUBLIC bdr::core GTest::gmock nlohmann_json::nlohmann_json)
+target_compile_definitions(bdr_test_support PRIVATE
+  BDR_PROGRAM="$<TARGET_FILE:bdr>" BDR_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+  BDR_BUILD_DIR="${PROJECT_BINARY_DIR}" BDR_SHARED_DIR="${BDR_SHARED_DIR}")
+
+# Each folder of *_test.cpp files is one program.
+file(GLOB folders CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */*_test.cpp)
+list(TRANSFORM folders REPLACE "/.*" "")
+list(REMOVE_DUPLICATES folders)
+foreach(folder IN LISTS folders)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  add_executable(${folder}_tests ${sources})
+  target_link_libraries(${folder}_tests PRIVATE bdr_test_support bdr::synth rapidcheck gmpxx gmp)
+  gtest_discover_tests(${folder}_tests TEST_PREFIX ${folder}. DISCOVERY_MODE PRE_TEST
+                       DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES PROPERTIES TIMEOUT 900)
+endforeach()

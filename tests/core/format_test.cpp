@@ -1,0 +1,57 @@
+#include "bdr/core/format.h"
+
+#include "support/support.h"
+
+namespace bdr {
+namespace {
+
+TEST(Format, NamedFormatsHaveThePapersBitsPerElement) {
+  EXPECT_EQ(parse_format("MX9").bits_per_element(), 9);
+  EXPECT_EQ(parse_format("mx6").bits_per_element(), 6);
+  EXPECT_EQ(parse_format("mx4").bits_per_element(), 4);
+  EXPECT_EQ(parse_format("msfp12").bits_per_element(), 4.5);
+  EXPECT_EQ(parse_format("mxfp4").bits_per_element(), 4.25);
+  EXPECT_EQ(parse_format("mxfp4:k1=16").bits_per_element(), 4.5);
+  EXPECT_EQ(parse_format("vsq:bits=4,d2=8").bits_per_element(), 4.5);
+}
+
+TEST(Format, CanonicalNamesParseBack) {
+  EXPECT_EQ(parse_format("mx9").canonical_name(), "bdr:m=7,k1=16,k2=2,d1=8,d2=1");
+  EXPECT_EQ(parse_format("bdr:m=7,d2=0,k2=64").canonical_name(),
+            parse_format("msfp16").canonical_name());
+  for (const Format& format : named_formats()) {
+    EXPECT_EQ(parse_format(format.canonical_name()).canonical_name(), format.canonical_name());
+  }
+}
+
+TEST(Format, FloatTypesKnowTheirLargestValue) {
+  EXPECT_EQ(kE4M3.max_code(), 0x7EU);
+  EXPECT_EQ(kE4M3.max_exponent(), 8);
+  EXPECT_EQ(kE5M2.max_code(), 0x7BU);
+  EXPECT_EQ(kFp32.max_code(), 0x7F7FFFFFU);
+  EXPECT_EQ(parse_format("fp4_e2m1").float_type.max_exponent(), 2);
+}
+
+TEST(Format, RefusalsNameTheCause) {
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {"mx99", "did you mean 'mx9'"},
+      {"int#", "unknown format"},
+      {"bdr", "m is missing"},
+      {"bdr:m=17", "m must be in 1..16"},
+      {"bdr:m=99999999999999999999", "m must be in 1..16"},
+      {"bdr:m=4,k1=4,k2=8", "k2=8 is larger than k1=4"},
+      {"bdr:m=4,k1=12", "power of two"},
+      {"bdr:m=4,m=5", "twice"},
+      {"bdr:m=4,k3=1", "no parameter 'k3'"},
+      {"bdr:m", "name=number"},
+      {"fp8_e4m4", "write fp9_e4m4"},
+      {"fp11_e9m1", "2..8"},
+      {"int1", "2..16"},
+      {"vsq:bits=4,d2=11", "d2 must be in 1..10"}};
+  for (const auto& refused : cases) {
+    EXPECT_THAT([&] { parse_format(refused.first); }, test::refuses_with(refused.second));
+  }
+}
+
+}  // namespace
+}  // namespace bdr
