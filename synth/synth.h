@@ -1,0 +1,85 @@
+// Maps a unit onto a cell library and reports its area. Every function is thread-safe, and
+// several processes may share the cache.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "bdr/core/files.h"
+#include "bdr/core/unit.h"
+
+namespace bdr {
+
+/// How hard the mapping of each module is searched. Every level is deterministic.
+enum class Effort { Quick, Normal, High };
+
+enum class Flow {
+  Modules,  ///< Each distinct module is mapped once and cached.
+  Flat,     ///< The baseline: `synth -flatten`, `dfflibmap`, and ABC's `strash; dch; amap -m`.
+};
+
+/// From and to the command line's words. A wrong word is an InputError.
+Effort parse_effort(std::string_view word);
+Flow parse_flow(std::string_view word);
+std::string_view effort_name(Effort effort);
+std::string_view flow_name(Flow flow);
+
+struct SynthOptions {
+  std::vector<fs::path> liberty{};      ///< The files of one library. Empty: osu018.
+  std::vector<std::string> dont_use{};  ///< Shell patterns of cells to leave out.
+  Effort effort = Effort::Normal;
+  Flow flow = Flow::Modules;
+  double timeout_seconds = 0;  ///< For each tool run; 0 means no limit.
+  int jobs = 0;                ///< Threads of this call; 0 means every processor.
+  bool keep_netlist = true;    ///< False saves time and disk; the areas are the same.
+};
+
+/// What a result depends on besides the unit and the options.
+struct SynthSetup {
+  std::string library;      ///< Its name, from the Liberty file.
+  std::string fingerprint;  ///< Changes with the library, the tools, the flow and the effort.
+  double nand2_area = 0;    ///< Of the smallest two-input NAND.
+  std::string yosys_version;
+  std::string abc_version;
+};
+
+struct ModuleArea {
+  std::string name;
+  std::string stage;
+  std::int64_t instances = 0;
+  double area = 0;  ///< Of one instance's own cells, without its submodules.
+};
+
+struct StageArea {
+  std::string stage;  ///< hadamard, normalize, reduce, accumulate, quantize or control.
+  double area = 0;    ///< Without flip-flops.
+};
+
+/// Areas are in the library's unit.
+struct SynthResult {
+  std::string top;
+  double area = 0;                ///< The stages plus the registers.
+  std::vector<StageArea> stages;  ///< In data-flow order. The flat flow has one, `logic`.
+  double register_area = 0;
+  std::int64_t flip_flops = 0;
+  std::vector<ModuleArea> modules;
+  std::map<std::string, std::int64_t> cells;  ///< Instances of each library cell.
+  fs::path netlist;                           ///< In the cache. Empty without keep_netlist.
+
+  /// 0 for a stage that the unit lacks.
+  [[nodiscard]] double stage_area(std::string_view stage) const;
+};
+
+/// Reads and checks the library and finds the tools. Throws InputError or ToolError.
+SynthSetup synth_setup(const SynthOptions& options = {});
+
+/// Maps this one unit; no baseline is run. Throws InputError or ToolError.
+SynthResult synthesize(const UnitConfig& unit, const SynthOptions& options = {});
+
+/// The `fp8` unit that `unit` is compared with: the same r, style, accumulator and pipeline.
+UnitConfig fp8_baseline(const UnitConfig& unit);
+
+}  // namespace bdr
