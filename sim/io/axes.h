@@ -1,0 +1,21 @@
+// Reordering a tensor's axes.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "bdr/sim/tensor.h"
+
+namespace bdr {
+
+/// Axis i of the result is axis order[i] of `tensor`, as in NumPy's transpose.
+Tensor permute_axes(Tensor tensor, const std::vector<std::size_t>& order);
+
+/// Moves one axis and keeps the order of the others, as NumPy's moveaxis does.
+Tensor move_axis(Tensor tensor, std::size_t from, std::size_t to);
+
+/// The index of `axis`, which counts from the end when negative. A single value counts as having
+/// one axis. Throws InputError when there is no such axis.
+std::size_t resolve_axis(const Tensor& tensor, int axis);
+
+}  // namespace bdr
