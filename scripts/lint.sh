@@ -1,0 +1,49 @@
+#!/bin/bash
+# Usage: lint.sh CONFIGURED_BUILD_FOLDER JOBS [FOLDER]
+# Runs every check, from the top of the tree, and fails if any of them finds something.
+set -uo pipefail
+build=$(realpath "$1")
+jobs=$2
+folder=${3:-}
+folder=${folder%/}
+status=0
+
+if [[ $folder && ($folder == */* || ! -d $folder) ]]; then
+  echo "FOLDER must be a folder at the top of the tree, such as sim, not '$folder'" >&2
+  exit 2
+fi
+
+# What the build compiles: mostly one bundle of .cpp files per folder, so that headers are parsed
+# once. A folder's tests go with it. The tests come first because they take longest.
+translation_units() {
+  local file relative
+  sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' "$build/compile_commands.json" | sort -ru |
+    while read -r file; do
+      relative=${file#"$build/"}
+      relative=${relative#"$(pwd -P)/"}
+      [[ $file == */resource_table.cpp ]] && continue
+      [[ ! $folder || $relative == "$folder"/* || $relative == tests/*/"$folder"_tests.dir/* ]] &&
+        echo "$file"
+    done
+  true
+}
+
+echo "clang-format"
+scripts/sources.sh ${folder:+"$folder" "tests/$folder"} |
+  xargs -r -d '\n' clang-format --dry-run --Werror || status=1
+
+if [[ ! $folder || $folder == rtl ]]; then
+  echo "verilator"
+  for file in rtl/*.v; do
+    verilator --lint-only -Wall -y rtl "$file" || status=1
+  done
+fi
+
+units=$(translation_units)
+echo "clang-tidy on $(grep -c . <<<"$units") translation units"
+[[ $units || $folder ]] || status=1
+# Compiler warnings are the build's to report, and its flags are GCC's.
+printf '%s' "$units" |
+  xargs -r -d '\n' -n 1 -P "$jobs" clang-tidy -p "$build" --config-file=.clang-tidy --quiet \
+    --extra-arg=-w --extra-arg=-fno-caret-diagnostics || status=1
+exit $status
