@@ -1,0 +1,122 @@
+#include "bdr/sim/matmul.h"
+
+#include <algorithm>
+#include <bit>
+#include <new>
+
+#include "bdr/core/error.h"
+#include "bdr/core/interrupt.h"
+#include "bdr/sim/model.h"
+#include "bdr/sim/quantizer.h"
+#include "bdr/sim/tensor_rows.h"
+
+namespace bdr {
+namespace {
+
+template <typename Field>
+void copy_beat_field(const std::vector<Field>& row, std::size_t beat, std::vector<Field>& field) {
+  const std::size_t first = std::min(row.size(), beat * field.size());
+  std::copy_n(row.begin() + first, std::min(field.size(), row.size() - first), field.begin());
+}
+
+Codes slice_beat(const Format& format, const Codes& row, std::size_t beat, int r) {
+  Codes codes = zero_codes(format, r);
+  copy_beat_field(row.elem, beat, codes.elem);
+  copy_beat_field(row.micro, beat, codes.micro);
+  copy_beat_field(row.scale, beat, codes.scale);
+  codes.mode = row.mode;
+  return codes;
+}
+
+void check_matmul(const UnitConfig& unit, const Tensor& a, const Tensor& b) {
+  if (unit.kind != UnitKind::Dot)
+    throw InputError("matmul needs a dot unit; drop --unit quantizer");
+  if (a.columns() != b.columns()) {
+    throw InputError(
+        "A is [{},{}] and B is [{},{}], but their last axes must match; matmul takes A [M,K] and "
+        "B [N,K], so transpose a B that is [K,N]",
+        a.rows(), a.columns(), b.rows(), b.columns());
+  }
+  if (b.rows() > 0 && a.rows() > std::vector<float>().max_size() / b.rows()) throw std::bad_alloc();
+}
+
+std::uint64_t count_cycles(const UnitConfig& unit, std::uint64_t dots,
+                           std::uint64_t beats_per_dot) {
+  // A chained beat waits for the result of the one before it.
+  const std::uint64_t turn =
+      unit.accumulates() ? dots : std::max<std::uint64_t>(dots, unit.latency);
+  return (beats_per_dot - 1) * turn + dots + unit.latency;
+}
+
+std::vector<RowScaling> scale_operand(const char* name, const Format& format, const Tensor& tensor,
+                                      const MatmulOptions& options) {
+  try {
+    return choose_scaling(format, tensor, options.scaling, options.jobs);
+  } catch (const InputError& error) {
+    throw InputError("{}: {}", name, error.what());
+  }
+}
+
+void apply_software_scales(const std::vector<RowScaling>& a, const std::vector<RowScaling>& b,
+                           Tensor& c, int jobs) {
+  for_each_row(c, jobs, [&](std::size_t i) {
+    float* row = &c.values[i * b.size()];
+    for (std::size_t j = 0; j < b.size(); ++j) {
+      row[j] = static_cast<float>(static_cast<double>(a[i].scale) * b[j].scale * row[j]);
+    }
+  });
+}
+
+}  // namespace
+
+Codes MatmulJob::a_beat(std::size_t row, std::size_t beat) const {
+  return slice_beat(unit.a, a.at(row), beat, unit.r);
+}
+
+Codes MatmulJob::b_beat(std::size_t row, std::size_t beat) const {
+  return slice_beat(unit.b, b.at(row), beat, unit.r);
+}
+
+std::vector<std::uint32_t> PlainEngine::run(const MatmulJob& job) {
+  std::vector<std::uint32_t> sums(job.a.size() * job.b.size());
+  for (std::size_t beat = 0; beat < job.beats_per_dot; ++beat) {
+    std::vector<Codes> b_beats(job.b.size());
+    for (std::size_t j = 0; j < job.b.size(); ++j) b_beats[j] = job.b_beat(j, beat);
+    for (std::size_t i = 0; i < job.a.size(); ++i) {
+      check_interrupt();
+      const Codes a_beat = job.a_beat(i, beat);
+      for (std::size_t j = 0; j < job.b.size(); ++j) {
+        std::uint32_t& sum = sums[i * job.b.size() + j];
+        sum = dot_beat(job.unit, a_beat, b_beats[j], sum);
+      }
+    }
+  }
+  return sums;
+}
+
+MatmulResult matmul(const UnitConfig& unit, const Tensor& a, const Tensor& b,
+                    const MatmulOptions& options) {
+  check_matmul(unit, a, b);
+  const std::size_t dots = a.rows() * b.rows();
+  const std::size_t beats_per_dot = (a.columns() + unit.r - 1) / unit.r;
+  MatmulResult result{{{a.rows(), b.rows()}, std::vector<float>(dots)}, dots * beats_per_dot};
+  if (result.beats == 0) return result;
+  result.cycles = count_cycles(unit, dots, beats_per_dot);
+
+  const std::vector<RowScaling> a_scaling = scale_operand("A", unit.a, a, options);
+  const std::vector<RowScaling> b_scaling = scale_operand("B", unit.b, b, options);
+  PlainEngine plain;
+  const std::vector<std::uint32_t> sums =
+      (options.engine != nullptr ? options.engine : &plain)
+          ->run({unit, quantize(unit.a, a, options.scaling, options.jobs).rows,
+                 quantize(unit.b, b, options.scaling, options.jobs).rows, beats_per_dot});
+  if (sums.size() != dots) throw ToolError("the engine gave {} of {} results", sums.size(), dots);
+  std::ranges::transform(sums, result.c.values.begin(),
+                         [](std::uint32_t bits) { return std::bit_cast<float>(bits); });
+  if (effective_scaling(unit.a, options.scaling) != Scaling::None) {
+    apply_software_scales(a_scaling, b_scaling, result.c, options.jobs);
+  }
+  return result;
+}
+
+}  // namespace bdr

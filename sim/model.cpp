@@ -1,0 +1,109 @@
+#include "bdr/sim/model.h"
+
+#include <algorithm>
+
+namespace bdr {
+namespace {
+
+Value multiply_values(const Value& a, const Value& b) {
+  Value product{a.magnitude * b.magnitude, a.exponent + b.exponent, a.negative != b.negative};
+  if (!a.is_finite() || !b.is_finite()) {
+    const bool invalid = a.is_nan() || b.is_nan() || a.is_zero() || b.is_zero();
+    product.kind = invalid ? Value::Kind::Nan : Value::Kind::Infinite;
+  }
+  return product;
+}
+
+__int128_t in_units_of(const Value& value, int exponent) {
+  const auto size = static_cast<__int128_t>(value.magnitude << (value.exponent - exponent));
+  return value.negative ? -size : size;
+}
+
+// Exact within a block, whose sum needs fewer than 80 bits in every format.
+Value add_values(const Value& a, const Value& b) {
+  if (a.is_finite() && b.is_finite()) {
+    const int exponent = std::min(a.exponent, b.exponent);
+    const __int128_t sum = in_units_of(a, exponent) + in_units_of(b, exponent);
+    return {static_cast<__uint128_t>(sum < 0 ? -sum : sum), exponent, sum < 0};
+  }
+  if (a.is_finite() || b.is_finite()) return a.is_finite() ? b : a;
+  return a.kind == b.kind && a.negative == b.negative ? a : Value{.kind = Value::Kind::Nan};
+}
+
+Value sum_of_products(const UnitConfig& unit, const Codes& a, const Codes& b, int first,
+                      int count) {
+  const auto product = [&](int i) {
+    return multiply_values(decode_element(unit.a, a, i), decode_element(unit.b, b, i));
+  };
+  Value sum = product(first);
+  for (int i = first + 1; i < first + count; ++i) sum = add_values(sum, product(i));
+  return sum;
+}
+
+int term_reach(const UnitConfig& unit, const Codes& a, const Codes& b, int index,
+               const Value& term) {
+  if (unit.a.is_integer()) return exact_window(unit.a, unit.b, unit.r) - 2;
+  if (!unit.a.has_scale()) {
+    return term.exponent + unit.a.element_float(a.mode).mantissa_bits +
+           unit.b.element_float(b.mode).mantissa_bits + 1;
+  }
+  return (a.scale[index] - unit.a.scale_bias()) + (b.scale[index] - unit.b.scale_bias()) +
+         largest_block_exponent(unit.a, unit.b);
+}
+
+std::vector<Term> make_terms(const UnitConfig& unit, const Codes& a, const Codes& b) {
+  const int length = unit.a.is_integer() ? unit.r : unit.a.k1;
+  std::vector<Term> terms;
+  terms.reserve(unit.r / length);
+  for (int index = 0; index * length < unit.r; ++index) {
+    const Value sum = sum_of_products(unit, a, b, index * length, length);
+    terms.push_back({sum, sum, term_reach(unit, a, b, index, sum)});
+  }
+  return terms;
+}
+
+std::optional<int> find_anchor(const std::vector<Term>& terms, Align align) {
+  std::optional<int> anchor;
+  for (const Term& term : terms) {
+    if (!term.exact.is_finite() || term.exact.is_zero()) continue;
+    const int top = align == Align::Exponent ? term.reach : term.exact.leading_exponent();
+    anchor = std::max(anchor.value_or(top), top);
+  }
+  return anchor;
+}
+
+// Toward zero, to a multiple of 2^step.
+Value cut_to_step(Value value, int step) {
+  const int dropped = step - value.exponent;
+  if (value.is_finite() && dropped > 0) {
+    value.magnitude = dropped < 128 ? value.magnitude >> dropped << dropped : 0;
+  }
+  return value;
+}
+
+}  // namespace
+
+BeatTrace trace_beat(const UnitConfig& unit, const Codes& a, const Codes& b) {
+  check_codes(unit.a, a, unit.r);
+  check_codes(unit.b, b, unit.r);
+  BeatTrace trace;
+  trace.terms = make_terms(unit, a, b);
+  trace.anchor = find_anchor(trace.terms, unit.align);
+  if (trace.anchor && !unit.is_exact()) {
+    for (Term& term : trace.terms) term.cut = cut_to_step(term.exact, *trace.anchor - unit.f + 2);
+  }
+  for (const Term& term : trace.terms) trace.sum.add(term.cut);
+  return trace;
+}
+
+Rounded BeatTrace::accumulate(std::uint32_t acc) const {
+  ExactSum total = sum;
+  total.add(decode_float(kFp32, acc));
+  return total.to_fp32();
+}
+
+std::uint32_t dot_beat(const UnitConfig& unit, const Codes& a, const Codes& b, std::uint32_t acc) {
+  return trace_beat(unit, a, b).accumulate(acc).bits;
+}
+
+}  // namespace bdr

@@ -1,0 +1,98 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <random>
+#include <span>
+
+#include "bdr/core/error.h"
+#include "bdr/core/interrupt.h"
+#include "bdr/core/text.h"
+#include "bdr/sim/qsnr.h"
+
+namespace bdr {
+namespace {
+
+using SampleRandom = std::mt19937_64;
+
+constexpr std::size_t kMostSamples = std::size_t{1} << 30;
+
+template <typename Distribution>
+void fill_from(Distribution distribution, SampleRandom& random, std::span<float> vector) {
+  for (float& value : vector) value = static_cast<float>(distribution(random));
+}
+
+void fill_normal(SampleRandom& random, std::span<float> vector) {
+  fill_from(std::normal_distribution<double>(), random, vector);
+}
+
+// N(0, |N(0,1)|), with the standard deviation drawn once per vector.
+void fill_paper(SampleRandom& random, std::span<float> vector) {
+  std::normal_distribution<double> normal;
+  const double deviation = std::abs(normal(random));
+  fill_from([&](SampleRandom& source) { return deviation * normal(source); }, random, vector);
+}
+
+void fill_uniform(SampleRandom& random, std::span<float> vector) {
+  fill_from(std::uniform_real_distribution<double>(-1, 1), random, vector);
+}
+
+template <typename Distribution>
+void fill_symmetric(SampleRandom& random, std::span<float> vector) {
+  fill_from(Distribution(), random, vector);
+  for (float& value : vector) value = random() % 2 == 0 ? value : -value;
+}
+
+void fill_student(SampleRandom& random, std::span<float> vector) {
+  fill_from(std::student_t_distribution<double>(3), random, vector);
+}
+
+struct SampleDistribution {
+  std::string_view name;
+  void (*fill)(SampleRandom&, std::span<float>);
+};
+
+constexpr auto kSampleDistributions = std::to_array<SampleDistribution>({
+    {"paper", fill_paper},
+    {"normal", fill_normal},
+    {"uniform", fill_uniform},
+    {"laplace", fill_symmetric<std::exponential_distribution<double>>},
+    {"lognormal", fill_symmetric<std::lognormal_distribution<double>>},
+    {"student-t", fill_student},
+});
+
+}  // namespace
+
+std::string distribution_names() {
+  std::string names;
+  for (const SampleDistribution& distribution : kSampleDistributions) {
+    names += fmt::format("{}{}", names.empty() ? "" : ", ", distribution.name);
+  }
+  return names;
+}
+
+Tensor make_samples(const SampleOptions& options) {
+  const auto* distribution = std::ranges::find(kSampleDistributions, to_lower(options.distribution),
+                                               &SampleDistribution::name);
+  if (distribution == kSampleDistributions.end()) {
+    throw InputError("--distribution must be one of {}, not {}", distribution_names(),
+                     quote(options.distribution));
+  }
+  if (options.vectors == 0 || options.length == 0 ||
+      options.vectors > kMostSamples / options.length) {
+    throw InputError("--vectors times --length must be in 1..{}, not {} times {}", kMostSamples,
+                     options.vectors, options.length);
+  }
+  Tensor samples{{options.vectors, options.length},
+                 std::vector<float>(options.vectors * options.length)};
+  SampleRandom random(options.seed);
+  for (std::size_t row = 0; row < options.vectors; ++row) {
+    check_interrupt();
+    distribution->fill(random,
+                       std::span(samples.values).subspan(row * options.length, options.length));
+  }
+  return samples;
+}
+
+}  // namespace bdr

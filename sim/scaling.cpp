@@ -1,0 +1,136 @@
+#include "bdr/sim/scaling.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <deque>
+#include <limits>
+
+#include "bdr/core/error.h"
+#include "bdr/core/text.h"
+#include "bdr/sim/tensor_rows.h"
+#include "bdr/sim/value.h"
+
+namespace bdr {
+namespace {
+
+constexpr std::array<std::string_view, 3> kScalingNames{"none", "amax", "delayed"};
+
+// Scaling a wide float such as bf16 to the top of its range would overflow FP32 in one product.
+constexpr float kHighestScalingTarget = 0x1p32F;
+
+struct RowRange {
+  float largest = 0;  // Of the finite magnitudes.
+  bool has_infinity = false;
+  bool has_nan = false;
+};
+
+RowRange measure_row(std::span<const float> row) {
+  RowRange range;
+  for (const float value : row) {
+    if (std::isfinite(value)) range.largest = std::max(range.largest, std::abs(value));
+    range.has_infinity |= std::isinf(value);
+    range.has_nan |= std::isnan(value);
+  }
+  return range;
+}
+
+[[noreturn]] void refuse_nan(const Format& format, const Tensor& tensor) {
+  const auto nan =
+      std::ranges::find_if(tensor.values, [](float value) { return std::isnan(value); });
+  throw InputError(
+      "the value at {} is NaN, which {} cannot hold; replace it or choose another format",
+      tensor_position(tensor, nan - tensor.values.begin()), format.name);
+}
+
+// The scale that maps `largest` to the format's largest value.
+float scale_for(const Format& format, float largest) {
+  if (largest == 0) return 1;
+  const float target = std::min(largest_element(format), kHighestScalingTarget);
+  const float multiplier = format.has_micro() ? static_cast<float>((1 << format.d2) - 1) : 1;
+  const float scale = largest / target / multiplier;
+  if (std::isnormal(scale)) return scale;
+  // A subnormal has few bits, and rounding it down would saturate much of the row.
+  return std::nextafter(scale, 1.0F);
+}
+
+// For each row, the largest magnitude in the `window` rows before it.
+std::vector<float> earlier_maxima(const std::vector<RowRange>& ranges, std::size_t window) {
+  std::vector<float> maxima(ranges.size());
+  std::deque<std::size_t> candidates;  // Rows in the window that no later row exceeds.
+  for (std::size_t row = 0; row < ranges.size(); ++row) {
+    if (!candidates.empty() && row - candidates.front() > window) candidates.pop_front();
+    if (!candidates.empty()) maxima[row] = ranges[candidates.front()].largest;
+    while (!candidates.empty() && ranges[candidates.back()].largest <= ranges[row].largest) {
+      candidates.pop_back();
+    }
+    candidates.push_back(row);
+  }
+  return maxima;
+}
+
+bool prefers_e5m2(const Format& format, const RowRange& range, Scaling method) {
+  if (range.has_infinity) return true;
+  if (method != Scaling::None || range.largest == 0) return false;
+  return range.largest > largest_element(format) ||
+         std::ilogb(range.largest) < kE4M3.min_exponent();
+}
+
+}  // namespace
+
+Scaling parse_scaling(std::string_view text) {
+  const auto found = std::ranges::find(kScalingNames, to_lower(text));
+  if (found == kScalingNames.end()) {
+    throw InputError("--scaling must be one of none, amax, delayed, not {}", quote(text));
+  }
+  return static_cast<Scaling>(found - kScalingNames.begin());
+}
+
+std::string_view scaling_name(Scaling scaling) {
+  return kScalingNames.at(static_cast<std::size_t>(scaling));
+}
+
+Scaling effective_scaling(const Format& format, const ScalingOptions& options) {
+  if (format.has_scale()) return Scaling::None;
+  return options.method.value_or(format.is_integer() ? Scaling::Amax : Scaling::None);
+}
+
+float largest_element(const Format& format, bool mode) {
+  if (format.element != ElementKind::Float && !format.has_mode()) {
+    return std::ldexp(static_cast<float>((1 << format.m()) - 1), -format.fraction_bits);
+  }
+  const FloatType type = format.element_float(mode);
+  return static_cast<float>(decode_float(type, type.max_code()).to_double());
+}
+
+bool can_hold_nan(const Format& format) {
+  if (format.is_integer()) return false;
+  return format.has_scale() || format.element_float(false).specials() != Specials::None;
+}
+
+std::vector<RowScaling> choose_scaling(const Format& format, const Tensor& tensor,
+                                       const ScalingOptions& options, int jobs) {
+  if (options.window == 0) throw InputError("the window of delayed scaling must be 1 row or more");
+  const Scaling method = effective_scaling(format, options);
+  std::vector<RowScaling> rows(filled_rows(tensor));
+  if (method == Scaling::None && can_hold_nan(format) && !format.has_mode()) return rows;
+
+  std::vector<RowRange> ranges(rows.size());
+  for_each_row(tensor, jobs,
+               [&](std::size_t row) { ranges[row] = measure_row(tensor_row(tensor, row)); });
+  if (!can_hold_nan(format) && std::ranges::any_of(ranges, &RowRange::has_nan)) {
+    refuse_nan(format, tensor);
+  }
+  std::vector<float> history;
+  if (method == Scaling::Delayed) history = earlier_maxima(ranges, options.window);
+  for (std::size_t row = 0; row < rows.size(); ++row) {
+    const bool from_history = method == Scaling::Delayed && history[row] > 0;
+    if (method != Scaling::None) {
+      rows[row].scale = scale_for(format, from_history ? history[row] : ranges[row].largest);
+    }
+    rows[row].mode = format.has_mode() && prefers_e5m2(format, ranges[row], method);
+  }
+  return rows;
+}
+
+}  // namespace bdr
