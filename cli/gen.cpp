@@ -1,0 +1,60 @@
+#include "bdr/core/error.h"
+#include "bdr/core/text.h"
+#include "bdr/rtl_gen/handoff/folder.h"
+#include "bdr/rtl_gen/naming.h"
+#include "command.h"
+#include "json_output.h"
+
+namespace bdr::cli {
+namespace {
+
+class GenCommand : public Command {
+ public:
+  void declare(Arguments& arguments) override {
+    arguments.required("format", &format_, "The format, such as mx9 or bdr:m=3,k1=8");
+    arguments.required("-o,--output", &folder_, "The folder to write");
+    arguments.option("--name", &top_, "Name of the top module (default: from the format)");
+    arguments.flag("--json", &json_, kJsonHelp);
+    arguments.unit_options(&options_);
+  }
+
+  int run(const Arguments& arguments) override {
+    if (arguments.given("--name") && top_.empty()) {
+      throw InputError("--name is empty; give a Verilog identifier, or leave the option out");
+    }
+    const UnitConfig unit = make_unit(format_, options_);
+    const Rtl rtl = generate(unit, top_);
+    const FolderReport report = write_folder(folder_, unit, rtl);
+    for (const std::string& name : report.kept) {
+      fmt::print(stderr, "note: {} is no part of this unit, but was edited, so it stays\n",
+                 quote(name));
+    }
+    if (json_) {
+      print_json(Json::array({{{"format", unit.a.name},
+                               {"top", rtl.top},
+                               {"latency", unit.latency},
+                               {"f", unit.f},
+                               {"r", unit.r},
+                               {"directory", folder_},
+                               {"files", report.written}}}));
+    } else {
+      fmt::print("{}: {}\nWrote {} files to {}\n", rtl.top, unit_summary(unit),
+                 report.written.size(), printable(folder_));
+    }
+    return kExitDone;
+  }
+
+ private:
+  std::string format_;
+  std::string folder_;
+  std::string top_;
+  UnitOptions options_;
+  bool json_ = false;
+};
+
+const bool kGenRegistered = register_command<GenCommand>(
+    "gen", "Write a unit's Verilog, with a bench, constraints and a datasheet",
+    "bdr gen mx6 -r 32 -o mx6_rtl");
+
+}  // namespace
+}  // namespace bdr::cli

@@ -1,0 +1,289 @@
+// A block-scaled dot-product unit with an FP32 accumulator. The defaults are MX9.
+// Fields are packed with index 0 in the lowest bits. The port of a field that the format lacks is
+// one bit wide and ignored.
+module bdr_dot #(
+  parameter integer ELEMENT        = 0,   // 0 sign-magnitude, 1 float, 2 E4M3 or E5M2 by the mode
+                                          // port (set E = 5, M = 2), 3 two's complement.
+  parameter integer E              = 0,   // Exponent bits of a float element, or else 0.
+  parameter integer M              = 7,   // Magnitude or mantissa bits: an element has 1 + E + M.
+  parameter integer K1             = 16,  // Elements per scale; 1 for scalar floats.
+  parameter integer K2             = 2,   // Elements per micro field; ignored when D2 is 0.
+  parameter integer D1             = 8,   // Bits of a scale; 0 for scalar floats, integers and VSQ.
+  parameter integer D2             = 1,   // Bits of a micro field: a shift, or VSQ's multiplier.
+  parameter integer B_ELEMENT      = ELEMENT,  // Operand b, where it differs from a.
+  parameter integer B_E            = E,
+  parameter integer B_M            = M,
+  parameter integer B_K2           = K2,
+  parameter integer B_D1           = D1,
+  parameter integer B_D2           = D2,
+  parameter integer R              = 64,  // Elements per beat.
+  parameter integer F              = 25,  // Bits of the reduction window, with the sign.
+  parameter integer ALIGN_EXPONENT = 0,   // 1: exponents anchor the window, not leading ones.
+  parameter integer LATENCY        = 2,   // Cycles from the last beat to its result.
+  parameter integer ACC_PORT       = 0,   // 1: every beat gives c_i + sum; in_last_i is ignored.
+  parameter integer BACKPRESSURE   = 0    // 1: a result holds until out_ready_i is high.
+) (
+  input  wire                                    clk_i,
+  input  wire                                    rst_ni,
+  input  wire                                    in_valid_i,
+  output wire                                    in_ready_o,
+  input  wire                                    in_last_i,
+  input  wire [R*(1+E+M)-1:0]                    a_elem_i,
+  input  wire [(D2 > 0 ? R/K2*D2 : 1)-1:0]       a_micro_i,
+  input  wire [(D1 > 0 ? R/K1*D1 : 1)-1:0]       a_scale_i,
+  input  wire                                    a_mode_i,
+  input  wire [R*(1+B_E+B_M)-1:0]                b_elem_i,
+  input  wire [(B_D2 > 0 ? R/B_K2*B_D2 : 1)-1:0] b_micro_i,
+  input  wire [(B_D1 > 0 ? R/K1*B_D1 : 1)-1:0]   b_scale_i,
+  input  wire                                    b_mode_i,
+  input  wire [31:0]                             c_i,
+  output wire                                    out_valid_o,
+  input  wire                                    out_ready_i,
+  output wire [31:0]                             out_result_o
+);
+  localparam integer SIGN_MAGNITUDE = 0, FLOAT = 1, DUAL_FP8 = 2, TWOS_COMPLEMENT = 3;
+
+  bdr_check #(
+    .ELEMENT(ELEMENT), .E(E), .M(M), .K1(K1), .K2(K2), .D1(D1), .D2(D2), .B_ELEMENT(B_ELEMENT),
+    .B_E(B_E), .B_M(B_M), .B_K2(B_K2), .B_D1(B_D1), .B_D2(B_D2), .R(R), .F(F),
+    .ALIGN_EXPONENT(ALIGN_EXPONENT), .LATENCY(LATENCY), .ACC_PORT(ACC_PORT),
+    .BACKPRESSURE(BACKPRESSURE)
+  ) u_check ();
+
+  // ---- Widths and weights, from the largest finite values ----
+
+  function integer larger(input integer x, input integer y);
+    larger = x > y ? x : y;
+  endfunction
+
+  function [63:0] largest_significand(input integer element, input integer e, input integer m);
+    largest_significand = element == SIGN_MAGNITUDE  ? (64'd1 << m) - 64'd1
+                        : element == TWOS_COMPLEMENT ? 64'd1 << m
+                        : element == DUAL_FP8 || (e == 4 && m == 3) ? 64'd14
+                        : (64'd2 << m) - 64'd1;
+  endfunction
+
+  // From the smallest exponent of an element to the largest finite one.
+  function integer exponent_span(input integer e);
+    exponent_span = e == 0 ? 0 : e >= 5 ? (1 << e) - 3 : (1 << e) - 2;
+  endfunction
+
+  function integer bias(input integer bits);
+    bias = bits == 0 ? 0 : (1 << (bits - 1)) - 1;
+  endfunction
+
+  // log2 of the lowest bit of an element, at its smallest exponent, scale and microexponent.
+  function integer step(input integer element, input integer e, input integer m, input integer d1,
+                        input integer d2);
+    step = element == DUAL_FP8 ? -17
+         : element == FLOAT    ? 1 - bias(e) - m - bias(d1)
+         :                       1 - m - ((1 << d2) - 1) - bias(d1);
+  endfunction
+
+  localparam IS_INTEGER = ELEMENT == TWOS_COMPLEMENT && D1 == 0;
+  localparam IS_SCALAR  = !IS_INTEGER && D1 == 0;
+
+  localparam integer A_W       = 1 + E + M;
+  localparam integer B_W       = 1 + B_E + B_M;
+  localparam integer A_MICRO_W = D2 > 0 ? R / K2 * D2 : 1;
+  localparam integer B_MICRO_W = B_D2 > 0 ? R / B_K2 * B_D2 : 1;
+  localparam integer A_SCALE_W = D1 > 0 ? R / K1 * D1 : 1;
+  localparam integer B_SCALE_W = B_D1 > 0 ? R / K1 * B_D1 : 1;
+
+  // A term is a TERM_W-bit integer times 2^(exponent - EXP_MIN + STEP).
+  localparam integer SIG_W =
+      $clog2(largest_significand(ELEMENT, E, M) * largest_significand(B_ELEMENT, B_E, B_M) + 64'd1);
+  localparam integer ELEMENT_SPAN = exponent_span(E) + exponent_span(B_E);
+  localparam integer MICRO_SPAN   = (1 << D2) - 1 + (1 << B_D2) - 1;
+  localparam integer TERMS        = IS_INTEGER ? 1 : R / K1;
+  localparam integer TERM_W       = IS_INTEGER ? A_W + B_W + D2 + B_D2 + $clog2(R)
+                                  : IS_SCALAR  ? 1 + SIG_W
+                                  :              1 + SIG_W + ELEMENT_SPAN + MICRO_SPAN + $clog2(K1);
+  localparam integer EXP_W        = 1 + (IS_SCALAR ? larger(E, B_E) : larger(D1, B_D1));
+  localparam integer EXP_MIN      = IS_SCALAR ? 2 : 0;
+  localparam integer EXP_SPAN     = IS_SCALAR ? ELEMENT_SPAN : 2 * (bias(D1) + bias(B_D1));
+  localparam integer STEP         = IS_INTEGER ? 0 : step(ELEMENT, E, M, D1, D2)
+                                                   + step(B_ELEMENT, B_E, B_M, B_D1, B_D2);
+
+  // The lowest bit of a dual-mode significand is 0 at the smallest exponents.
+  localparam integer EXACT_F = TERM_W + EXP_SPAN - (ELEMENT == DUAL_FP8 ? 1 : 0)
+                                                 - (B_ELEMENT == DUAL_FP8 ? 1 : 0);
+  localparam IS_EXACT  = IS_INTEGER || F >= EXACT_F;
+  localparam IS_SINGLE = IS_EXACT && TERMS == 1 && !IS_SCALAR;  // The one term is the sum.
+
+  // A beat is worth a SUM_W-bit integer times 2^(anchor + OFFSET).
+  localparam integer ALIGNED_W = IS_SINGLE ? TERM_W : IS_EXACT ? TERM_W + EXP_SPAN : F;
+  localparam integer SUM_W     = ALIGNED_W + $clog2(TERMS);
+  localparam integer ANCHOR_W  = IS_SINGLE || ALIGN_EXPONENT != 0 ? EXP_W
+                               : larger(EXP_W, $clog2(EXP_MIN + EXP_SPAN + TERM_W - 1));
+  localparam integer OFFSET    = IS_EXACT ? STEP
+                               : STEP - EXP_MIN - (F - 2) + (ALIGN_EXPONENT != 0 ? TERM_W - 2 : 0);
+
+  // ---- Input registers ----
+
+  // A stall stops every register at once.
+  wire advance = BACKPRESSURE == 0 || !out_valid_o || out_ready_i;
+  assign in_ready_o = advance;
+
+  wire                 valid, last, a_mode, b_mode;
+  wire [R*A_W-1:0]     a_elem;
+  wire [R*B_W-1:0]     b_elem;
+  wire [A_MICRO_W-1:0] a_micro;
+  wire [B_MICRO_W-1:0] b_micro;
+  wire [A_SCALE_W-1:0] a_scale;
+  wire [B_SCALE_W-1:0] b_scale;
+  wire [31:0]          c;
+
+  bdr_delay #(
+    .W(R * (A_W + B_W) + A_MICRO_W + B_MICRO_W + A_SCALE_W + B_SCALE_W + 35),
+    .DEPTH(LATENCY >= 2 ? 1 : 0)
+  ) u_inputs (
+    .clk_i(clk_i), .rst_ni(rst_ni), .advance_i(advance), .valid_i(in_valid_i), .valid_o(valid),
+    .data_i({in_last_i, c_i, b_mode_i, a_mode_i, b_micro_i, a_micro_i, b_scale_i, a_scale_i, b_elem_i, a_elem_i}),
+    .data_o({last, c, b_mode, a_mode, b_micro, a_micro, b_scale, a_scale, b_elem, a_elem})
+  );
+
+  // ---- Hadamard reduce: one term per block ----
+
+  wire [TERMS*TERM_W-1:0] terms;
+  wire [TERMS*EXP_W-1:0]  exponents;
+  wire [TERMS-1:0]        minus_inf, plus_inf;
+
+  genvar i;
+  generate
+    if (IS_INTEGER) begin : g_integer
+      wire unused = &{a_scale, b_scale, a_mode, b_mode};
+      bdr_integer_sum #(
+        .A_M(M), .A_D2(D2), .B_M(B_M), .B_D2(B_D2), .K2(D2 > 0 ? K2 : R), .R(R), .SUM_W(TERM_W)
+      ) u_integer_sum (
+        .a_elem_i(a_elem), .a_micro_i(a_micro), .b_elem_i(b_elem), .b_micro_i(b_micro), .sum_o(terms)
+      );
+      assign {exponents, minus_inf, plus_inf} = 3'b000;
+    end else if (IS_SCALAR) begin : g_scalar
+      wire unused = &{a_scale, b_scale, a_micro, b_micro};
+      for (i = 0; i < TERMS; i = i + 1) begin : g_term
+        bdr_multiply #(
+          .A_ELEMENT(ELEMENT), .A_E(E), .A_M(M), .B_ELEMENT(B_ELEMENT), .B_E(B_E), .B_M(B_M),
+          .SIG_W(SIG_W), .EXP_W(EXP_W)
+        ) u_multiply (
+          .a_elem_i(a_elem[i*A_W+:A_W]), .a_mode_i(a_mode),
+          .b_elem_i(b_elem[i*B_W+:B_W]), .b_mode_i(b_mode),
+          .sign_o(terms[i*TERM_W+SIG_W]), .significand_o(terms[i*TERM_W+:SIG_W]),
+          .exponent_o(exponents[i*EXP_W+:EXP_W]), .special_o({minus_inf[i], plus_inf[i]})
+        );
+      end
+    end else begin : g_blocks
+      localparam integer A_MICROS = D2 > 0 ? K1 / K2 * D2 : 1;
+      localparam integer B_MICROS = B_D2 > 0 ? K1 / B_K2 * B_D2 : 1;
+      wire unused = &{a_mode, b_mode};
+      for (i = 0; i < TERMS; i = i + 1) begin : g_term
+        bdr_block #(
+          .A_ELEMENT(ELEMENT), .A_E(E), .A_M(M), .A_K2(D2 > 0 ? K2 : K1), .A_D1(D1), .A_D2(D2),
+          .B_ELEMENT(B_ELEMENT), .B_E(B_E), .B_M(B_M), .B_K2(B_D2 > 0 ? B_K2 : K1), .B_D1(B_D1),
+          .B_D2(B_D2), .K1(K1), .SIG_W(SIG_W), .SUM_W(TERM_W), .EXP_W(EXP_W)
+        ) u_block (
+          .a_elem_i  (a_elem[i*K1*A_W+:K1*A_W]),
+          .a_micro_i (a_micro[(D2 > 0 ? i : 0)*A_MICROS+:A_MICROS]),
+          .a_scale_i (a_scale[i*D1+:D1]),
+          .b_elem_i  (b_elem[i*K1*B_W+:K1*B_W]),
+          .b_micro_i (b_micro[(B_D2 > 0 ? i : 0)*B_MICROS+:B_MICROS]),
+          .b_scale_i (b_scale[i*B_D1+:B_D1]),
+          .sum_o     (terms[i*TERM_W+:TERM_W]),
+          .exponent_o(exponents[i*EXP_W+:EXP_W]),
+          .special_o ({minus_inf[i], plus_inf[i]})
+        );
+      end
+    end
+  endgenerate
+
+  // ---- Normalize to the largest, and reduce ----
+
+  wire [TERMS*ALIGNED_W-1:0] aligned;
+  wire [ANCHOR_W-1:0]        anchor;
+  wire [SUM_W-1:0]           sum;
+  wire [1:0]                 special;
+
+  generate
+    if (IS_SINGLE) begin : g_single
+      assign aligned = terms;
+      assign anchor  = exponents;
+    end else if (IS_EXACT) begin : g_exact
+      bdr_align_exact #(
+        .TERMS(TERMS), .TERM_W(TERM_W), .SIGN_MAGNITUDE(IS_SCALAR ? 1 : 0), .EXP_W(EXP_W),
+        .EXP_MIN(EXP_MIN), .ALIGNED_W(ALIGNED_W)
+      ) u_align (
+        .terms_i(terms), .exponents_i(exponents), .aligned_o(aligned)
+      );
+      assign anchor = {ANCHOR_W{1'b0}};
+    end else begin : g_window
+      bdr_normalize #(
+        .TERMS(TERMS), .TERM_W(TERM_W), .SIGN_MAGNITUDE(IS_SCALAR ? 1 : 0), .EXP_W(EXP_W), .F(F),
+        .ALIGN_EXPONENT(ALIGN_EXPONENT), .ANCHOR_W(ANCHOR_W)
+      ) u_normalize (
+        .terms_i(terms), .exponents_i(exponents), .aligned_o(aligned), .anchor_o(anchor)
+      );
+    end
+  endgenerate
+
+  bdr_reduce #(.TERMS(TERMS), .ALIGNED_W(ALIGNED_W), .SUM_W(SUM_W)) u_reduce (
+    .aligned_i(aligned), .minus_inf_i(minus_inf), .plus_inf_i(plus_inf), .sum_o(sum),
+    .special_o(special)
+  );
+
+  // ---- Registers beyond the second, for synthesis to retime. They stay out of the loop. ----
+
+  wire                beat_valid, beat_last;
+  wire [31:0]         beat_c;
+  wire [1:0]          beat_special;
+  wire [ANCHOR_W-1:0] beat_anchor;
+  wire [SUM_W-1:0]    beat_sum;
+
+  bdr_delay #(.W(35 + ANCHOR_W + SUM_W), .DEPTH(larger(LATENCY - 2, 0))) u_retiming (
+    .clk_i(clk_i), .rst_ni(rst_ni), .advance_i(advance), .valid_i(valid), .valid_o(beat_valid),
+    .data_i({last, c, special, anchor, sum}),
+    .data_o({beat_last, beat_c, beat_special, beat_anchor, beat_sum})
+  );
+
+  // ---- FP32 accumulate ----
+
+  wire [31:0] addend, result_d;
+
+  bdr_accumulate #(.SUM_W(SUM_W), .EXP_W(ANCHOR_W), .OFFSET(OFFSET)) u_accumulate (
+    .sum_i(beat_sum), .exponent_i(beat_anchor), .special_i(beat_special), .c_i(addend),
+    .result_o(result_d)
+  );
+
+  generate
+    if (ACC_PORT != 0) begin : g_port
+      wire unused = beat_last;
+      assign addend = beat_c;
+      bdr_delay #(.W(32), .DEPTH(LATENCY >= 1 ? 1 : 0)) u_result (
+        .clk_i(clk_i), .rst_ni(rst_ni), .advance_i(advance), .valid_i(beat_valid),
+        .valid_o(out_valid_o), .data_i(result_d), .data_o(out_result_o)
+      );
+    end else begin : g_internal
+      wire       unused = &beat_c;
+      reg [31:0] result_q;   // Also the accumulator.
+      reg        running_q;  // result_q holds part of an unfinished dot product.
+      reg        done_q;
+
+      always @(posedge clk_i or negedge rst_ni) begin
+        if (!rst_ni) begin
+          running_q <= 1'b0;
+          done_q    <= 1'b0;
+        end else if (advance) begin
+          if (beat_valid) running_q <= !beat_last;
+          done_q <= beat_valid && beat_last;
+        end
+      end
+
+      always @(posedge clk_i) begin
+        if (advance && beat_valid) result_q <= result_d;
+      end
+
+      assign addend       = running_q ? result_q : 32'h00000000;
+      assign out_valid_o  = done_q;
+      assign out_result_o = result_q;
+    end
+  endgenerate
+endmodule

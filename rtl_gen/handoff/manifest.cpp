@@ -1,0 +1,147 @@
+#include "bdr/rtl_gen/handoff/manifest.h"
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "bdr/core/cache.h"
+#include "bdr/core/error.h"
+#include "bdr/core/ports.h"
+#include "bdr/core/resources.h"
+#include "bdr/core/text.h"
+#include "bdr/rtl_gen/naming.h"
+
+namespace bdr {
+namespace {
+
+using ManifestJson = nlohmann::ordered_json;
+
+ManifestJson options_json(const UnitConfig& unit) {
+  const UnitOptions options = unit.options();
+  return {{"unit", options.unit},
+          {"from", options.from},
+          {"b", options.b},
+          {"f", options.f},
+          {"align", options.align},
+          {"style", options.style},
+          {"acc", options.acc},
+          {"backpressure", options.backpressure},
+          {"optimize", options.optimize}};
+}
+
+UnitConfig unit_from_json(const ManifestJson& manifest) {
+  const ManifestJson& stored = manifest.at("options");
+  UnitOptions options;
+  options.r = manifest.at("r").get<int>();
+  manifest.at("latency").get_to(options.latency);
+  stored.at("unit").get_to(options.unit);
+  stored.at("from").get_to(options.from);
+  stored.at("b").get_to(options.b);
+  stored.at("f").get_to(options.f);
+  stored.at("align").get_to(options.align);
+  stored.at("style").get_to(options.style);
+  stored.at("acc").get_to(options.acc);
+  stored.at("backpressure").get_to(options.backpressure);
+  stored.at("optimize").get_to(options.optimize);
+  return make_unit(manifest.at("format").get<std::string>(), options);
+}
+
+ManifestJson ports_json(const UnitConfig& unit) {
+  ManifestJson ports = ManifestJson::array();
+  for (const Port& port : unit_ports(unit)) {
+    ports.push_back({{"name", port.name},
+                     {"direction", port.direction == Direction::Input ? "input" : "output"},
+                     {"width", port.width()},
+                     {"count", port.count},
+                     {"item_bits", port.item_bits},
+                     {"meaning", port.meaning}});
+  }
+  return ports;
+}
+
+std::string dumped(const ManifestJson& manifest) { return manifest.dump(2) + "\n"; }
+
+// The manifest cannot list its own hash among the files, so it carries the hash of the rest.
+std::string sealed(ManifestJson manifest) {
+  manifest.erase("checksum");
+  manifest["checksum"] = content_hash({dumped(manifest)});
+  return dumped(manifest);
+}
+
+Manifest parse_manifest(const std::string& text) {
+  const ManifestJson json = ManifestJson::parse(text);
+  const auto stored_version = json.at("manifest_version").get<std::int64_t>();
+  if (stored_version > kManifestVersion) {
+    throw InputError("it has version {}, and this bdr reads up to {}; use a newer bdr",
+                     stored_version, kManifestVersion);
+  }
+  Manifest manifest;
+  manifest.unit = unit_from_json(json);
+  manifest.top = checked_top(manifest.unit, json.at("top").get<std::string>());
+  json.at("files").get_to(manifest.file_hashes);
+  manifest.is_edited = sealed(json) != text;
+  return manifest;
+}
+
+}  // namespace
+
+std::string manifest_text(const UnitConfig& unit, const Rtl& rtl,
+                          const std::vector<RtlFile>& files) {
+  ManifestJson manifest{
+      {"manifest_version", kManifestVersion},
+      {"generator", fmt::format("bdr {}", version())},
+      {"command", gen_command(unit, rtl.top)},
+      {"top", rtl.top},
+      {"format", unit.a.name},
+      {"r", unit.r},
+      {"f", unit.f},
+      {"exact", unit.is_exact()},
+      {"latency", unit.latency},
+      {"options", options_json(unit)},
+      {"operands", {{"a", unit.a.canonical_name()}, {"b", unit.b.canonical_name()}}},
+      {"packing",
+       "item i of a port is port[i*item_bits +: item_bits]; an element's top bit is its sign"},
+      {"ports", ports_json(unit)},
+      {"register_bits", rtl.cut_bits}};
+  for (const RtlFile& file : files) manifest["files"][file.name] = content_hash({file.text});
+  return sealed(manifest);
+}
+
+Manifest read_manifest(const fs::path& folder) {
+  const fs::path path = folder / kManifestName;
+  std::error_code ignored;
+  if (!fs::is_regular_file(path, ignored)) {
+    throw InputError("{} has no {}; name a folder that `bdr gen` wrote", quote(folder.string()),
+                     kManifestName);
+  }
+  const std::string text = read_file(path);
+  try {
+    return parse_manifest(text);
+  } catch (const ManifestJson::exception&) {
+    throw InputError("{} is damaged or not from `bdr gen`; generate into a new folder",
+                     quote(path.string()));
+  } catch (const InputError& error) {
+    throw InputError("cannot use {}: {}", quote(path.string()), error.what());
+  }
+}
+
+Rtl read_rtl(const fs::path& folder) {
+  Rtl rtl;
+  rtl.top = read_manifest(folder).top;
+  const fs::path list = folder / kFileListName;
+  for (const std::string& line : split(read_file(list), '\n')) {
+    const std::string_view entry = trim(line);
+    if (entry.empty() || entry.starts_with("//") || entry.starts_with('#')) continue;
+    const std::string name = fs::path(entry).filename().string();
+    if (std::ranges::count(rtl.files, name, &RtlFile::name) > 0) {
+      throw InputError("{} lists two files named {}; keep or rename one", quote(list.string()),
+                       quote(name));
+    }
+    rtl.files.push_back({name, read_file(folder / entry)});
+  }
+  if (rtl.files.empty()) {
+    throw InputError("{} lists no file; run `bdr gen` again", quote(list.string()));
+  }
+  return rtl;
+}
+
+}  // namespace bdr

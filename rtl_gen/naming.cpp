@@ -1,0 +1,68 @@
+#include "bdr/rtl_gen/naming.h"
+
+#include <algorithm>
+
+#include "bdr/core/error.h"
+#include "bdr/core/ports.h"
+#include "bdr/core/resources.h"
+#include "bdr/core/text.h"
+
+namespace bdr {
+namespace {
+
+// Verilator renames modules past 127 letters, and the sub-modules' names are longer than the top's.
+constexpr std::size_t kLongestTop = 100;
+
+bool is_identifier(std::string_view name) {
+  const auto is_digit = [](char letter) { return letter >= '0' && letter <= '9'; };
+  return !is_digit(name.front()) && std::ranges::all_of(name, [&](char letter) {
+    return is_digit(letter) || letter == '_' || (letter >= 'a' && letter <= 'z') ||
+           (letter >= 'A' && letter <= 'Z');
+  });
+}
+
+}  // namespace
+
+std::string checked_top(const UnitConfig& unit, const std::string& top) {
+  if (top.empty()) return unit.default_top();
+  if (!is_identifier(top) || top.size() > kLongestTop) {
+    throw InputError(
+        "--name {} is no Verilog identifier; use up to {} ASCII letters, digits and underscores, "
+        "with no digit first",
+        quote(top), kLongestTop);
+  }
+  const std::vector<std::string> keywords =
+      split(resource("rtl_gen/resources/verilog_keywords.txt"), '\n');
+  if (std::ranges::count(keywords, top) > 0) {
+    throw InputError("--name {} is a keyword of Verilog or SystemVerilog; choose another name",
+                     quote(top));
+  }
+  if (std::ranges::count(unit_ports(unit), top, &Port::name) > 0) {
+    throw InputError("--name {} is one of the unit's ports; choose another name", quote(top));
+  }
+  return top;
+}
+
+std::string unit_summary(const UnitConfig& unit) {
+  if (unit.kind == UnitKind::Quantizer) {
+    return fmt::format("{} to {} quantizer, r={}, latency {}", unit.options().from, unit.a.name,
+                       unit.r, unit.latency);
+  }
+  const std::string second = unit.options().b.empty() ? "" : " by " + unit.b.name;
+  return fmt::format("{}{} dot product, r={}, f={}{}, latency {}", unit.a.name, second, unit.r,
+                     unit.f, unit.is_exact() ? " (exact)" : "", unit.latency);
+}
+
+std::string gen_command(const UnitConfig& unit, const std::string& top) {
+  std::vector<std::string> words = unit.arguments();
+  words.insert(words.begin(), {"bdr", "gen"});
+  if (top != unit.default_top()) words.insert(words.end(), {"--name", top});
+  return shell_line(words);
+}
+
+std::string file_header(const UnitConfig& unit, const std::string& top, std::string_view comment) {
+  return fmt::format("{0} {1}\n{0} Made by bdr {2}: {3} -o DIR\n\n", comment, unit_summary(unit),
+                     version(), gen_command(unit, top));
+}
+
+}  // namespace bdr

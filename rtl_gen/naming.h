@@ -1,0 +1,24 @@
+// What the Verilog of both styles shares: the top's name and the header of each file.
+#pragma once
+
+#include <string>
+
+#include "bdr/core/unit.h"
+
+namespace bdr {
+
+/// `top`, or the unit's default when it is empty. Throws InputError unless it can name a module
+/// and a file: no keyword of Verilog or SystemVerilog, and no name of one of the unit's ports.
+std::string checked_top(const UnitConfig& unit, const std::string& top);
+
+/// One line such as `mx9 dot product, r=64, f=25, latency 2`.
+std::string unit_summary(const UnitConfig& unit);
+
+/// The `bdr gen` command that makes this unit, without its output folder.
+std::string gen_command(const UnitConfig& unit, const std::string& top);
+
+/// Comment lines with the format, the latency and the command, and then an empty line.
+std::string file_header(const UnitConfig& unit, const std::string& top,
+                        std::string_view comment = "//");
+
+}  // namespace bdr
