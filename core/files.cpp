@@ -33,7 +33,7 @@ std::string partial_file_name() {
 
 fs::path system_temp_directory() {
   std::error_code error;
-  const fs::path path = fs::temp_directory_path(error);
+  fs::path path = fs::temp_directory_path(error);
   if (error) throw InputError("no temporary folder: {}; check TMPDIR", error.message());
   return path;
 }
@@ -65,11 +65,13 @@ void write_file(const fs::path& path, const std::function<void(std::ostream&)>& 
     write_stream(path, path, write);  // A device or pipe must not be replaced.
     return;
   }
+  if (!path.has_filename()) throw InputError("cannot write {}: name a file", quote(path.string()));
   const fs::path target = fs::exists(status) ? fs::canonical(path) : path;
   make_directories(target.parent_path());
   const fs::path partial = target.parent_path() / partial_file_name();
   try {
     write_stream(partial, path, write);
+    if (fs::exists(status)) fs::permissions(partial, status.permissions(), error);
     fs::rename(partial, target, error);
     if (error) throw InputError("cannot write {}: {}", quote(path.string()), error.message());
   } catch (...) {

@@ -138,7 +138,10 @@ class FormatParser {
     format.k1 = take_block_size("k1", 16);
     format.d1 = take("d1", 8, 2, 8);
     format.d2 = take("d2", 1, 0, 4);
-    if (!format.has_micro()) parameters_.erase("k2");
+    // An ignored k2 must still be a number, as it ends up in names and comments.
+    if (!format.has_micro() && parameters_.contains("k2") && parse_integer(parameters_["k2"])) {
+      parameters_.erase("k2");
+    }
     format.k2 = take_block_size("k2", format.has_micro() ? 2 : format.k1);
     if (format.k2 > format.k1) {
       fail(fmt::format("k2={} is larger than k1={}; choose k2 in 1..{}", format.k2, format.k1,

@@ -48,6 +48,10 @@ pid_t start_child(const ProcessRequest& request, int out, int err) {
   const std::vector<char*> argv = null_terminated(arguments);
   const std::vector<char*> envp = null_terminated(environment);
   const Descriptor nothing(open("/dev/null", O_RDONLY | O_CLOEXEC), "/dev/null");
+  // While SIGCHLD is ignored, as a parent may have left it, exit statuses are thrown away.
+  struct sigaction on_child {};
+  sigaction(SIGCHLD, nullptr, &on_child);
+  if (on_child.sa_handler == SIG_IGN) std::signal(SIGCHLD, SIG_DFL);
   const pid_t pid = fork();
   if (pid < 0) throw ToolError("cannot start {}: {}", program.string(), std::strerror(errno));
   if (pid > 0) {
@@ -63,6 +67,8 @@ pid_t start_child(const ProcessRequest& request, int out, int err) {
   if (request.directory.empty() || chdir(request.directory.c_str()) == 0) {
     execve(program.c_str(), argv.data(), envp.data());
   }
+  constexpr std::string_view kComplaint = "it could not be started\n";
+  std::ignore = write(STDERR_FILENO, kComplaint.data(), kComplaint.size());
   _exit(127);
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 #include <charconv>
 #include <numeric>
 #include <utility>
@@ -21,6 +22,17 @@ std::size_t edit_distance(std::string_view from, std::string_view to) {
     }
   }
   return row.back();
+}
+
+bool continues_letter(char byte) { return (byte & 0xC0) == 0x80; }
+
+// The bytes of the UTF-8 letter that starts `text`, or 0 for a control character or a stray byte.
+std::size_t printable_length(std::string_view text) {
+  const auto first = static_cast<unsigned char>(text.front());
+  if (first < 0x80) return first >= 0x20 && first != 0x7F ? 1 : 0;
+  const std::size_t length = std::countl_one(first);
+  if (first < 0xC2 || first > 0xF4 || length > text.size()) return 0;
+  return std::ranges::all_of(text.substr(1, length - 1), continues_letter) ? length : 0;
 }
 
 }  // namespace
@@ -72,21 +84,22 @@ std::optional<std::int64_t> parse_integer(std::string_view text) {
 
 std::string printable(std::string_view text) {
   std::string result;
-  for (const char letter : text) {
-    const auto code = static_cast<unsigned char>(letter);
-    if (code < 0x20 || code == 0x7f) {
-      result += fmt::format("\\x{:02x}", code);
+  while (!text.empty()) {
+    const std::size_t length = printable_length(text);
+    if (length > 0) {
+      result += text.substr(0, length);
     } else {
-      result += letter;
+      result += fmt::format("\\x{:02x}", static_cast<unsigned char>(text.front()));
     }
+    text.remove_prefix(std::max<std::size_t>(length, 1));
   }
   return result;
 }
 
 std::string quote(std::string_view text) {
-  constexpr std::size_t kLongest = 300;
-  return fmt::format("'{}{}'", printable(text.substr(0, kLongest)),
-                     text.size() > kLongest ? "..." : "");
+  std::size_t shown = std::min<std::size_t>(text.size(), 300);
+  while (shown > 0 && shown < text.size() && continues_letter(text[shown])) --shown;
+  return fmt::format("'{}{}'", printable(text.substr(0, shown)), shown < text.size() ? "..." : "");
 }
 
 std::string shell_line(const std::vector<std::string>& arguments) {

@@ -18,7 +18,8 @@ std::string replace_all(std::string text, std::string_view from, std::string_vie
 /// The whole text as a decimal integer, or nothing.
 std::optional<std::int64_t> parse_integer(std::string_view text);
 
-/// The text with control characters escaped, so that it stays on one line.
+/// The text with control characters and bytes that are not UTF-8 escaped, so that it stays on one
+/// line.
 std::string printable(std::string_view text);
 /// Users' text for a message: printable, in quotes, and shortened when very long.
 std::string quote(std::string_view text);
