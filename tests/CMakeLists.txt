@@ -24,3 +24,8 @@ foreach(folder IN LISTS folders)
   gtest_discover_tests(${folder}_tests TEST_PREFIX ${folder}. DISCOVERY_MODE PRE_TEST
                        DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES PROPERTIES TIMEOUT 900)
 endforeach()
+
+# `make fuzz` builds these with Clang. They are listed so that the lint sees them.
+add_library(bdr_fuzzers OBJECT EXCLUDE_FROM_ALL fuzz/format_fuzzer.cpp fuzz/tensor_file_fuzzer.cpp)
+target_link_libraries(bdr_fuzzers PRIVATE bdr::sim)
+set_target_properties(bdr_fuzzers PROPERTIES UNITY_BUILD OFF)

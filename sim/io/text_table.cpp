@@ -59,16 +59,29 @@ bool counts_up(const Fields& fields, std::size_t first) {
   return fields.size() > first;
 }
 
-// The last line is data, whatever stands above it.
+// The first line of several numbers, or else the last line. Titles above it may look like anything.
+std::string_view telling_row(std::string_view text) {
+  const auto is_value = [](std::string_view field) {
+    return field.empty() || parse_either_mark(field).has_value();
+  };
+  std::string_view line;
+  Fields fields;
+  for (LineReader lines(text); lines.next();) {
+    line = lines.line();
+    split_fields(line, guess_separator(line), fields);
+    if (fields.size() > 1 && std::ranges::all_of(fields, is_value)) break;
+  }
+  return line;
+}
+
 char table_separator(std::string_view text) {
-  std::string_view last;
-  for (LineReader lines(text); lines.next();) last = lines.line();
-  const char separator = guess_separator(last);
-  // Between tabs an empty cell counts, unless the tabs only line the columns up.
+  const char separator = guess_separator(telling_row(text));
+  // Tabs may only line columns up, but one that indents just the heading is an empty cell.
   LineReader lines(text);
-  const bool labelled = lines.next() && lines.line().starts_with('\t') && !last.starts_with('\t');
-  return separator == ' ' && labelled && last.find('\t') != std::string_view::npos ? '\t'
-                                                                                   : separator;
+  const bool empty_corner = lines.next() && lines.line().starts_with('\t') && lines.next() &&
+                            lines.line().find('\t') != std::string_view::npos &&
+                            !is_space(lines.line().front());
+  return separator == ' ' && empty_corner ? '\t' : separator;
 }
 
 class TextTableParser {

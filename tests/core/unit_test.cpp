@@ -1,0 +1,122 @@
+#include "bdr/core/unit.h"
+
+#include "bdr/core/ports.h"
+#include "bdr/core/text.h"
+#include "support/support.h"
+
+namespace bdr {
+namespace {
+
+// "r=32 f=exact" sets the members of those names.
+UnitConfig unit_with(const std::string& format, const std::string& settings) {
+  UnitOptions options;
+  const std::map<std::string, std::string*> texts{
+      {"b", &options.b},       {"f", &options.f},         {"style", &options.style},
+      {"acc", &options.acc},   {"align", &options.align}, {"optimize", &options.optimize},
+      {"unit", &options.unit}, {"from", &options.from}};
+  for (const std::string& setting : split(settings, ' ')) {
+    const std::vector<std::string> sides = split(setting, '=');
+    if (sides[0] == "r") options.r = std::stoi(sides[1]);
+    if (sides[0] == "latency") options.latency = std::stoi(sides[1]);
+    if (sides[0] == "backpressure") options.backpressure = true;
+    if (texts.contains(sides[0])) *texts.at(sides[0]) = sides[1];
+  }
+  return make_unit(format, options);
+}
+
+std::string port_summary(const UnitConfig& unit) {
+  std::string text;
+  for (const Port& port : unit_ports(unit)) {
+    EXPECT_EQ(port.name.ends_with("_o"), port.direction == Direction::Output) << port.name;
+    text += port.name + (port.width() > 1 ? fmt::format(":{} ", port.width()) : " ");
+  }
+  return std::string(trim(text));
+}
+
+TEST(Unit, DefaultLengthIs64OrOneBlock) {
+  EXPECT_EQ(make_unit("mx9").r, 64);
+  EXPECT_EQ(make_unit("bdr:m=3,k1=256").r, 256);
+  EXPECT_EQ(unit_with("mxfp4", "unit=quantizer").r, 32);
+  EXPECT_EQ(unit_with("mx9", "r=48").r, 48);
+}
+
+TEST(Unit, DefaultWindowIs25OrTheExactWidth) {
+  EXPECT_EQ(make_unit("mx9").f, 25);
+  EXPECT_FALSE(make_unit("mx9").is_exact());
+  // E2M1 products run from 2^-2 to 36, which is 8 bits and a sign.
+  EXPECT_EQ(make_unit("fp4_e2m1").f, 9);
+  EXPECT_TRUE(make_unit("fp4_e2m1").is_exact());
+  EXPECT_FALSE(unit_with("fp4_e2m1", "f=8").is_exact());
+  EXPECT_TRUE(unit_with("fp4_e2m1", "f=100").is_exact());
+}
+
+TEST(Unit, ExactWindowSpansAllTerms) {
+  EXPECT_EQ(unit_with("fp8_e4m3", "f=exact").f, 37);  // 2^-18 to 448^2, which is above 2^17.
+  EXPECT_EQ(unit_with("fp8", "f=EXACT").f, 65);       // 2^-32 to 57344^2, which is above 2^31.
+  EXPECT_EQ(unit_with("mx9", "f=exact").f, 529);      // 2^-268 to just under 2^260.
+  EXPECT_EQ(largest_block_exponent(parse_format("mx9"), parse_format("mx9")), 5);
+  EXPECT_EQ(largest_block_exponent(parse_format("mxint8"), parse_format("mxint8")), 7);
+}
+
+TEST(Unit, IntegersAreAlwaysExact) {
+  EXPECT_EQ(unit_with("int8", "f=4").f, 22);  // 64 times 128^2 is 2^20.
+  EXPECT_TRUE(unit_with("vsq:bits=8,d2=10", "f=4").is_exact());
+}
+
+TEST(Unit, RefusalsNameTheCause) {
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {"r=24", "multiple of the block size k1=16"},
+      {"r=0", "16..1024"},
+      {"r=1040", "16..1024"},
+      {"f=3", "4.."},
+      {"f=wide", "'exact' or a number"},
+      {"b=fp8", "cannot be paired"},
+      {"b=bdr:m", "name=number"},
+      {"latency=-1", "0..256"},
+      {"latency=0", "--acc port"},
+      {"latency=0 acc=port backpressure", "needs a clock"},
+      {"style=fast", "tuned, reference"},
+      {"from=bf16", "--unit quantizer"},
+      {"unit=quantizer from=fp8", "fp32, bf16, fp16"},
+      {"unit=quantizer style=reference", "no reference style"},
+      {"unit=quantizer f=8", "describe a dot unit"}};
+  for (const auto& refused : cases) {
+    EXPECT_THAT([&] { unit_with("mx9", refused.first); }, test::refuses_with(refused.second));
+  }
+  EXPECT_THAT([] { unit_with("bdr:m=4,k1=8", "b=mx9"); }, test::refuses_with("same size"));
+  EXPECT_THAT([] { unit_with("int8", "unit=quantizer"); }, test::refuses_with("no scale"));
+}
+
+TEST(Unit, ArgumentsAndOptionsNameTheSameUnit) {
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {"r=64 f=25 b=mx6", "mx6"},
+      {"b=mx9 r=32 f=exact acc=port latency=0",
+       "mx6 --b mx9 -r 32 -f exact --acc port --latency 0"},
+      {"f=12 align=exponent style=reference backpressure",
+       "mx6 -f 12 --align exponent --style reference --backpressure"},
+      {"unit=quantizer from=bf16 optimize=speed",
+       "mx6 --unit quantizer --from bf16 --optimize speed"}};
+  for (const auto& [settings, line] : cases) {
+    const UnitConfig unit = unit_with("mx6", settings);
+    EXPECT_EQ(shell_line(unit.arguments()), line);
+    EXPECT_EQ(make_unit("mx6", unit.options()).arguments(), unit.arguments());
+  }
+  EXPECT_EQ(unit_with("bdr:m=3,d2=2", "b=mx9").default_top(), "bdr_dot_bdr_m3_d22_x_mx9");
+}
+
+TEST(Ports, FollowTheFormatAndTheOptions) {
+  EXPECT_EQ(port_summary(unit_with("mx4", "b=msfp16")),
+            "clk_i rst_ni in_valid_i in_last_i a_elem_i:192 a_micro_i:32 a_scale_i:32 "
+            "b_elem_i:512 b_scale_i:32 out_valid_o out_result_o:32");
+  EXPECT_EQ(port_summary(unit_with("fp8", "r=2 acc=port latency=0")),
+            "a_elem_i:16 a_mode_i b_elem_i:16 b_mode_i c_i:32 out_result_o:32");
+  EXPECT_EQ(port_summary(unit_with("vsq:bits=4,d2=6", "r=32 backpressure")),
+            "clk_i rst_ni in_valid_i in_ready_o in_last_i a_elem_i:128 a_micro_i:12 b_elem_i:128 "
+            "b_micro_i:12 out_valid_o out_ready_i out_result_o:32");
+  EXPECT_EQ(port_summary(unit_with("mx6", "unit=quantizer from=bf16")),
+            "clk_i rst_ni in_valid_i in_data_i:256 out_valid_o out_elem_o:80 out_micro_o:8 "
+            "out_scale_o:8");
+}
+
+}  // namespace
+}  // namespace bdr

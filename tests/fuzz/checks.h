@@ -1,0 +1,60 @@
+// What must hold for any input. The fuzzers and the seeded property tests share these checks.
+#pragma once
+
+#include <sys/mman.h>
+
+#include <stdexcept>
+#include <string>
+
+#include "bdr/core/descriptor.h"
+#include "bdr/core/unit.h"
+#include "bdr/sim/io/tensor_file.h"
+
+namespace bdr::test {
+
+inline void must_hold(bool condition, const char* what) {
+  if (!condition) throw std::logic_error(what);
+}
+
+/// True if `attempt` succeeds, false if it is refused in one line. Anything else throws.
+template <typename Attempt>
+bool succeeds_or_is_refused(const Attempt& attempt) {
+  try {
+    attempt();
+    return true;
+  } catch (const InputError& error) {
+    must_hold(printable(error.what()) == error.what(), "a message is one printable line");
+    return false;
+  }
+}
+
+inline bool check_tensor_bytes(std::string_view bytes) {
+  const Descriptor file(memfd_create("tensor", 0), "a file in memory");
+  must_hold(bytes.empty() || write(file.get(), bytes.data(), bytes.size()) == std::ssize(bytes),
+            "the file is written");
+  return succeeds_or_is_refused([&] {
+    for (const TensorInfo& info : list_tensors("/proc/self/fd/" + std::to_string(file.get()))) {
+      const Tensor tensor = read_tensor(info.spec);
+      must_hold(tensor.shape == info.shape, "the listed shape is the one read");
+      must_hold(tensor.values.size() == tensor.rows() * tensor.columns(), "values fill the shape");
+    }
+  });
+}
+
+inline bool check_format_text(std::string_view text) {
+  Format format;
+  if (!succeeds_or_is_refused([&] { format = parse_format(text); })) return false;
+  const std::string canonical = format.canonical_name();
+  must_hold(parse_format(canonical).canonical_name() == canonical, "the canonical name parses");
+  must_hold(parse_format(format.name).canonical_name() == canonical, "the name parses");
+  must_hold(format.k1 <= 256 && format.k1 % format.k2 == 0, "sub-blocks fill a block");
+  must_hold(format.element_bits >= 2 && format.element_bits <= 19, "elements are within limits");
+  const UnitConfig unit = make_unit(text);
+  must_hold(unit.f >= 4, "the default window is legal");
+  must_hold(unit.default_top().find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") ==
+                std::string::npos,
+            "the default top is a Verilog identifier");
+  return true;
+}
+
+}  // namespace bdr::test
