@@ -1,15 +1,15 @@
 #include "bdr/rtl_gen/generate.h"
 
-#include "bdr/core/error.h"
 #include "bdr/rtl_gen/naming.h"
 #include "bdr/rtl_gen/reference.h"
+#include "bdr/rtl_gen/tuned.h"
 
 namespace bdr {
 
 Rtl generate(const UnitConfig& unit, const std::string& top) {
   const std::string name = checked_top(unit, top);
-  if (unit.style == Style::Reference) return generate_reference(unit, name);
-  throw InputError("this build has no tuned style; use --style reference");
+  return unit.style == Style::Reference ? generate_reference(unit, name)
+                                        : generate_tuned(unit, name);
 }
 
 }  // namespace bdr

@@ -1,0 +1,38 @@
+// Wiring and bitwise logic on words.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "bdr/rtl_gen/ir/netlist.h"
+
+namespace bdr::hw {
+
+inline int width_of(const Word& word) { return static_cast<int>(word.size()); }
+
+Word constant_word(std::uint64_t value, int width);
+/// `count` bits from `low` up. Positions outside the word are zero.
+Word slice(const Word& word, int low, int count);
+/// The first part is lowest.
+Word concat(const std::vector<Word>& parts);
+/// Cuts a bus into `count` equal words.
+std::vector<Word> split_bus(const Word& bus, int count);
+Word reversed(Word word);
+/// Cut to `width`, or extended with `fill`.
+Word resized(Word word, int width, Bit fill = kZero);
+
+Word operator~(Word word);
+Word operator&(Word word, Bit bit);
+Word operator|(Word word, Bit bit);
+Word operator^(Word word, Bit bit);
+Word operator|(Word a, const Word& b);
+Word mux(Bit select, const Word& if_set, Word if_clear);
+
+Bit any(const Word& word);
+Bit all(const Word& word);
+/// Whether the unsigned word is at least `bound`.
+Bit at_least(const Word& word, std::uint64_t bound);
+/// Bit i is any() of the bits below i.
+Word any_below(const Word& word);
+
+}  // namespace bdr::hw

@@ -1,0 +1,38 @@
+// Verilog expressions: a tree per bit, printed as vector operations where neighbours look alike.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace bdr::hw {
+
+/// A declared vector, `[high:low]`, and which of its bits are read.
+struct Wire {
+  std::string name;
+  int low = 0;
+  int high = 0;
+  std::vector<bool> read{};  ///< From `low` up.
+
+  [[nodiscard]] bool is_scalar() const { return high == 0; }
+  /// The range with a space after it, or nothing for a scalar.
+  [[nodiscard]] std::string range() const;
+};
+
+struct Expression {
+  char op = 0;           ///< One of & | ^ ?, or 0 for a leaf.
+  Wire* wire = nullptr;  ///< A leaf without a wire is 0, or 1 when inverted.
+  int index = 0;
+  bool inverted = false;
+  std::vector<Expression> operands{};
+
+  /// Equal for trees that can be printed as one vector operation.
+  [[nodiscard]] std::string shape() const;
+};
+
+/// The vector whose bit i is bits[i]. Marks the wires' bits as read.
+std::string print_vector(const std::vector<Expression>& bits);
+
+/// Breaks a statement at spaces into lines of readable length, each ending in a newline.
+std::string wrap_statement(const std::string& statement, int indent);
+
+}  // namespace bdr::hw

@@ -1,0 +1,188 @@
+#include "bdr/rtl_gen/units/accumulate.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdlib>
+
+#include "bdr/rtl_gen/arith/leading_one.h"
+#include "bdr/rtl_gen/arith/shifter.h"
+#include "bdr/rtl_gen/ir/cost.h"
+#include "bdr/rtl_gen/units/element.h"
+#include "bdr/rtl_gen/units/ports.h"
+
+namespace bdr::hw {
+namespace {
+
+constexpr int kMantissaBits = kFp32.mantissa_bits;
+constexpr int kExponentBits = kFp32.exponent_bits;
+constexpr int kPrecision = kMantissaBits + 1;
+// Bits below a leading one that rounding needs when one bit cancels: mantissa, guard and sticky.
+constexpr int kRoundingReach = kMantissaBits + 3;
+
+// The two sides of the addition.
+struct Summands {
+  Number s;
+  BitHeap s_exponent;  // The biased FP32 exponent of s's lowest bit.
+  Element c;           // Its significand is not yet cleared by use_c, which a select does for free.
+  Bit use_c;
+};
+
+// c + s before rounding, exact but for a sticky lowest bit.
+struct RawSum {
+  Word bits;  // Two's complement.
+  Bit negate;
+  Word
+      headroom;  // The biased exponent of the bit under the sign, less one: the largest left shift.
+};
+
+struct Rounded {
+  Word magnitude;  // Exponent and mantissa.
+  Bit sign;
+  Bit overflows;
+};
+
+Number unsigned_part(const Number& number) {
+  return {number.bits(), {0, std::max(0.0, number.range().high)}};
+}
+
+int bits_to_count(int largest) { return Range{0, static_cast<double>(largest)}.width(); }
+
+// s stays as it is and c moves along a window that reaches past both of its ends. No normalizer
+// comes before the adder, which suits a wide s.
+RawSum add_in_wide_window(const Summands& in) {
+  const int s_bits = in.s.range().magnitude_bits();
+  const int c_place = kRoundingReach + s_bits + 2;  // From here up, s cannot change c.
+  const int width = c_place + kPrecision;
+  const Number window_exponent = named(
+      "window_exponent", BitHeap(in.s_exponent).add_constant(width - 1 - kRoundingReach).sum());
+  const Number distance =
+      named("distance", BitHeap().add(window_exponent).subtract(in.c.exponent).sum());
+  const Bit c_moves = named("c_moves", ~distance.is_negative() & any(in.s.bits()));
+  const Number amount(distance.bits() & c_moves, unsigned_part(distance).range());
+  const RightShift c =
+      shift_right_sticky({in.c.significand.bits() & in.use_c}, amount, c_place - 1, width - 1);
+
+  BitHeap heap;
+  heap.add(Number::from_unsigned(slice(c.bits, kRoundingReach - 1, width - kRoundingReach)));
+  heap.add(to_addend(in.s, in.c.sign));
+  const Word upper = named("upper_sum", heap.low_bits(width - kRoundingReach + 2));
+  const int exponent_bits = std::max(kExponentBits, window_exponent.range().value_bits());
+  return {
+      concat({{c.sticky}, slice(c.bits, 0, kRoundingReach - 1), upper}), in.c.sign,
+      mux(c_moves, window_exponent.extended(exponent_bits), in.c.exponent.extended(exponent_bits))};
+}
+
+// s is normalized first, so the smaller side is shifted under the larger in a narrow window.
+RawSum add_in_narrow_window(const Summands& in) {
+  const Bit s_sign = in.s.is_negative();
+  const int s_bits = std::max(1, in.s.range().value_bits());
+  const Normalized s = normalize(in.s.extended(s_bits), s_sign, bits_to_count(s_bits), s_bits);
+  const Bit s_is_nonzero = s_sign | s.bits.back();
+  const Number s_exponent =
+      named("s_exponent", BitHeap(in.s_exponent).add_constant(s_bits - 1).subtract(s.shift).sum());
+  const Number distance =
+      named("distance", BitHeap().add(s_exponent).subtract(in.c.exponent).sum());
+  const Bit s_is_larger = named("s_is_larger", ~distance.is_negative() & s_is_nonzero);
+
+  // When c is larger, inverting the distance leaves it one short, so s starts one place lower.
+  const int fraction = std::max(s_bits, kRoundingReach);
+  const Word s_word = concat({slice(s.bits, s_bits - 1 - fraction, fraction + 1), {s_sign}});
+  const Word c_word = slice(in.c.significand.bits(), kMantissaBits - fraction, fraction + 2);
+  const Word s_halved = resized(slice(s_word, 1, fraction + 1), fraction + 2, s_sign);
+  const Word larger =
+      named("larger", (s_word & s_is_larger) | (c_word & (~s_is_larger & in.use_c)));
+  const Word smaller =
+      named("smaller", (s_halved & ~s_is_larger) | (c_word & (s_is_larger & in.use_c)));
+  const Word amount = distance.extended(distance.range().value_bits()) ^ distance.is_negative();
+  RightShift aligned = shift_right_sticky({slice(smaller, 1, fraction + 1), kZero, smaller.back()},
+                                          Number::from_unsigned(amount), 0, fraction + 1);
+  const Word jammed = named("aligned", concat({{smaller.front() | aligned.sticky}, aligned.bits}));
+
+  BitHeap heap;
+  heap.add(Number::from_signed(larger)).add(to_addend(Number::from_signed(jammed), in.c.sign));
+  const int exponent_bits = std::max(kExponentBits, s_exponent.range().value_bits());
+  return {
+      named("raw_sum", heap.low_bits(fraction + 3)), in.c.sign & ~s_is_larger,
+      mux(s_is_larger, s_exponent.extended(exponent_bits), in.c.exponent.extended(exponent_bits))};
+}
+
+// Rounding to nearest even is symmetric, so it works on two's complement. Inverting a negative
+// result leaves it one short, and that one shares the rounding's incrementer.
+Rounded round_to_fp32(const RawSum& sum) {
+  const Bit is_negative = sum.bits.back();
+  const int width = width_of(sum.bits) - 1;
+  named("headroom", sum.headroom);
+  const Normalized top = normalize(slice(sum.bits, 0, width), is_negative, bits_to_count(width),
+                                   kPrecision + 1, sum.headroom);
+  const Bit rounds_up = named("rounds_up", top.bits[0] & (top.sticky | top.bits[1]));
+  const Word significand = named("significand", slice(top.bits, 1, kPrecision) ^ is_negative);
+  const Bit is_normal = significand.back();
+  const Word mantissa =
+      named("rounded", BitHeap()
+                           .add(Number::from_unsigned(slice(significand, 0, kMantissaBits)))
+                           .add(rounds_up ^ is_negative)
+                           .low_bits(kPrecision));
+  const Word below_normal = BitHeap()
+                                .add(Number::from_unsigned(sum.headroom))
+                                .subtract(top.shift)
+                                .low_bits(width_of(sum.headroom));
+  const Word exponent =
+      named("result_exponent", BitHeap()
+                                   .add(Number::from_unsigned(below_normal & is_normal))
+                                   .add(is_normal)
+                                   .add(mantissa.back())
+                                   .sum()
+                                   .bits());
+  const Bit is_nonzero = is_negative | top.sticky | any(top.bits);
+  return {concat({slice(mantissa, 0, kMantissaBits), slice(exponent, 0, kExponentBits)}),
+          is_nonzero & (is_negative ^ sum.negate),
+          named("overflows", at_least(exponent, (1 << kExponentBits) - 1))};
+}
+
+Word with_non_finite(const Rounded& finite, const Element& c, const NonFinite& s, Bit enable) {
+  const Bit plus = s.plus_infinity.front() | (c.is_special & ~c.sign);
+  const Bit minus = s.minus_infinity.front() | (c.is_special & c.sign);
+  const Bit is_nan = named("is_nan", s.nan.front() | c.is_nan | (plus & minus));
+  const Bit is_special = named("is_special", s.nan.front() | plus | minus);
+  const Bit is_huge = is_special | finite.overflows;
+  Word mantissa = slice(finite.magnitude, 0, kMantissaBits) & (~is_huge & enable);
+  mantissa.back() = mantissa.back() | (is_nan & enable);
+  return concat({mantissa,
+                 (slice(finite.magnitude, kMantissaBits, kExponentBits) | is_huge) & enable,
+                 {mux(is_special, minus & ~is_nan, finite.sign) & enable}});
+}
+
+}  // namespace
+
+Word accumulate(const Submodule& top, const BeatSum& sum, const Word& c, Bit use_c, Bit enable) {
+  Submodule module(top, "accumulate", "accumulate",
+                   "FP32 accumulate: c + s, rounded once, to nearest even.", 1);
+  Summands in;
+  in.s = input_number(module, "sum_i", {sum.value},
+                      fmt::format("s in two's complement, in units of 2^({}{})",
+                                  sum.exponent.width() > 0 ? "exponent" : "", sum.offset));
+  in.s_exponent.add(input_number(module, "exponent_i", {sum.exponent}))
+      .add(input_number(module, "mode_exponent_i", {sum.shared_exponent}, "adds to the exponent"))
+      .add_constant(sum.offset + kFp32.bias());
+  const NonFinite non_finite = input_non_finite(module, sum.non_finite.merged());
+  const Word c_bits = module.input("c_i", c);
+  in.use_c = module.input("use_c_i", {use_c}, "low: c counts as +0").front();
+  enable = module.input("enable_i", {enable}, "low: the result is c itself").front();
+  in.c = decode_float(concat({slice(c_bits, 0, kMantissaBits),
+                              slice(c_bits, kMantissaBits, kExponentBits + 1) & in.use_c}),
+                      kFp32);
+  named("c_exponent", in.c.exponent);
+
+  std::vector<std::function<Rounded()>> ways{
+      [&] { return round_to_fp32(add_in_narrow_window(in)); },
+      [&] { return round_to_fp32(add_in_wide_window(in)); }};
+  if (const char* force = std::getenv("ACC")) ways = {ways[std::atoi(force)]};
+  const Rounded finite = cheapest<Rounded>(top.netlist(), ways, [](const Rounded& result) {
+    return concat({result.magnitude, {result.sign, result.overflows}});
+  });
+  return module.output("result_o",
+                       with_non_finite(finite, in.c, non_finite, enable) | (c_bits & ~enable));
+}
+
+}  // namespace bdr::hw
