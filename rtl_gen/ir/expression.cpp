@@ -59,8 +59,7 @@ std::string print_alike(const Expressions& bits, bool nested) {
   if (first.op == 0) return print_leaves(bits);
   std::string text;
   if (bits.size() == 1 && first.op != '?' && first.operands.size() > 3) {
-    text = first.op + print_vector(first.operands);
-    if (text[1] == '~') text = fmt::format("{}({})", first.op, text.substr(1));
+    text = fmt::format("{}({})", first.op, print_vector(first.operands));
   } else {
     std::vector<std::string> operands;
     for (std::size_t i = 0; i < first.operands.size(); ++i) {
