@@ -82,7 +82,7 @@ struct Node {
   int module = 0;
   Word fanin{};
   double arrival = 0;
-  int lane = 0;
+  int lane = 0;  ///< For a Sum, see full_adder(). For an Output, the copy.
 };
 
 enum class SignalKind { Wire, Input, Output, Register, ResetRegister };

@@ -53,7 +53,10 @@ Word Submodule::output(const std::string& name, const Word& bits, const std::str
     Word& outside = outputs_[bits[i].literal()];
     if (bits[i].is_constant()) outside.assign(copies(), bits[i]);
     for (int copy = static_cast<int>(outside.size()); copy < copies(); ++copy) {
-      outside.push_back(netlist_.add_node({Op::Output, netlist_.modules[id_].parent, {bits[i]}}));
+      outside.push_back(netlist_.add_node({.op = Op::Output,
+                                           .module = netlist_.modules[id_].parent,
+                                           .fanin = {bits[i]},
+                                           .lane = copy}));
       signal.bits[i] = bits[i];
       signal.copies[copy][i] = outside.back();
     }
