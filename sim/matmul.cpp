@@ -5,28 +5,15 @@
 #include <new>
 
 #include "bdr/core/error.h"
-#include "bdr/core/interrupt.h"
+#include "bdr/core/parallel.h"
+#include "bdr/core/progress.h"
+#include "bdr/sim/fast/tiled_matmul.h"
 #include "bdr/sim/model.h"
 #include "bdr/sim/quantizer.h"
 #include "bdr/sim/tensor_rows.h"
 
 namespace bdr {
 namespace {
-
-template <typename Field>
-void copy_beat_field(const std::vector<Field>& row, std::size_t beat, std::vector<Field>& field) {
-  const std::size_t first = std::min(row.size(), beat * field.size());
-  std::copy_n(row.begin() + first, std::min(field.size(), row.size() - first), field.begin());
-}
-
-Codes slice_beat(const Format& format, const Codes& row, std::size_t beat, int r) {
-  Codes codes = zero_codes(format, r);
-  copy_beat_field(row.elem, beat, codes.elem);
-  copy_beat_field(row.micro, beat, codes.micro);
-  copy_beat_field(row.scale, beat, codes.scale);
-  codes.mode = row.mode;
-  return codes;
-}
 
 void check_matmul(const UnitConfig& unit, const Tensor& a, const Tensor& b) {
   if (unit.kind != UnitKind::Dot)
@@ -57,6 +44,15 @@ std::vector<RowScaling> scale_operand(const char* name, const Format& format, co
   }
 }
 
+void run_engine(MatmulEngine& engine, const MatmulJob& job, std::span<float> output) {
+  const std::vector<std::uint32_t> sums = engine.run(job);
+  if (sums.size() != output.size()) {
+    throw ToolError("the engine gave {} results instead of {}", sums.size(), output.size());
+  }
+  std::ranges::transform(sums, output.begin(),
+                         [](std::uint32_t bits) { return std::bit_cast<float>(bits); });
+}
+
 void apply_software_scales(const std::vector<RowScaling>& a, const std::vector<RowScaling>& b,
                            Tensor& c, int jobs) {
   for_each_row(c, jobs, [&](std::size_t i) {
@@ -79,18 +75,14 @@ Codes MatmulJob::b_beat(std::size_t row, std::size_t beat) const {
 
 std::vector<std::uint32_t> PlainEngine::run(const MatmulJob& job) {
   std::vector<std::uint32_t> sums(job.a.size() * job.b.size());
-  for (std::size_t beat = 0; beat < job.beats_per_dot; ++beat) {
-    std::vector<Codes> b_beats(job.b.size());
-    for (std::size_t j = 0; j < job.b.size(); ++j) b_beats[j] = job.b_beat(j, beat);
-    for (std::size_t i = 0; i < job.a.size(); ++i) {
-      check_interrupt();
-      const Codes a_beat = job.a_beat(i, beat);
-      for (std::size_t j = 0; j < job.b.size(); ++j) {
-        std::uint32_t& sum = sums[i * job.b.size() + j];
-        sum = dot_beat(job.unit, a_beat, b_beats[j], sum);
-      }
+  Progress progress("matmul, dot products", sums.size());
+  parallel_for(sums.size(), jobs_, [&](std::size_t dot) {
+    for (std::size_t beat = 0; beat < job.beats_per_dot; ++beat) {
+      sums[dot] = dot_beat(job.unit, job.a_beat(dot / job.b.size(), beat),
+                           job.b_beat(dot % job.b.size(), beat), sums[dot]);
     }
-  }
+    progress.advance();
+  });
   return sums;
 }
 
@@ -105,14 +97,14 @@ MatmulResult matmul(const UnitConfig& unit, const Tensor& a, const Tensor& b,
 
   const std::vector<RowScaling> a_scaling = scale_operand("A", unit.a, a, options);
   const std::vector<RowScaling> b_scaling = scale_operand("B", unit.b, b, options);
-  PlainEngine plain;
-  const std::vector<std::uint32_t> sums =
-      (options.engine != nullptr ? options.engine : &plain)
-          ->run({unit, quantize(unit.a, a, options.scaling, options.jobs).rows,
-                 quantize(unit.b, b, options.scaling, options.jobs).rows, beats_per_dot});
-  if (sums.size() != dots) throw ToolError("the engine gave {} of {} results", sums.size(), dots);
-  std::ranges::transform(sums, result.c.values.begin(),
-                         [](std::uint32_t bits) { return std::bit_cast<float>(bits); });
+  if (options.engine != nullptr ||
+      !fast::tiled_matmul(unit, {a, a_scaling}, {b, b_scaling}, result.c.values, options.jobs)) {
+    PlainEngine plain(options.jobs);
+    run_engine(options.engine != nullptr ? *options.engine : plain,
+               {unit, quantize(unit.a, a, options.scaling, options.jobs).rows,
+                quantize(unit.b, b, options.scaling, options.jobs).rows, beats_per_dot},
+               result.c.values);
+  }
   if (effective_scaling(unit.a, options.scaling) != Scaling::None) {
     apply_software_scales(a_scaling, b_scaling, result.c, options.jobs);
   }

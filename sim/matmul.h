@@ -36,7 +36,11 @@ class MatmulEngine {
 /// Calls dot_beat() for every beat. Slow, and the definition of the result.
 class PlainEngine : public MatmulEngine {
  public:
+  explicit PlainEngine(int jobs = 0) : jobs_(jobs) {}
   std::vector<std::uint32_t> run(const MatmulJob& job) override;
+
+ private:
+  int jobs_;
 };
 
 struct MatmulOptions {

@@ -81,7 +81,22 @@ Value cut_to_step(Value value, int step) {
   return value;
 }
 
+template <typename Field>
+void copy_beat_field(const std::vector<Field>& row, std::size_t beat, std::vector<Field>& field) {
+  const std::size_t first = std::min(row.size(), beat * field.size());
+  std::copy_n(row.begin() + first, std::min(field.size(), row.size() - first), field.begin());
+}
+
 }  // namespace
+
+Codes slice_beat(const Format& format, const Codes& row, std::size_t beat, int r) {
+  Codes codes = zero_codes(format, r);
+  copy_beat_field(row.elem, beat, codes.elem);
+  copy_beat_field(row.micro, beat, codes.micro);
+  copy_beat_field(row.scale, beat, codes.scale);
+  codes.mode = row.mode;
+  return codes;
+}
 
 BeatTrace trace_beat(const UnitConfig& unit, const Codes& a, const Codes& b) {
   check_codes(unit.a, a, unit.r);

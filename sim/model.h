@@ -38,6 +38,9 @@ struct BeatTrace {
   [[nodiscard]] Rounded accumulate(std::uint32_t acc) const;
 };
 
+/// The r elements of beat number `beat` of a row. Past the row's end, every field is zero.
+Codes slice_beat(const Format& format, const Codes& row, std::size_t beat, int r);
+
 /// Throws InputError if an operand does not have the fields of r elements.
 BeatTrace trace_beat(const UnitConfig& unit, const Codes& a, const Codes& b);
 

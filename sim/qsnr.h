@@ -55,8 +55,8 @@ std::optional<double> qsnr_bound_db(const Format& format, std::size_t length);
 
 /// Signal-to-noise ratios of a unit's dot products; +Inf where there is no error.
 struct DotFidelity {
-  double unit_db = 0;   ///< Against exact sums of the quantized operands: the unit's own error.
-  double total_db = 0;  ///< Against exact sums of the original values.
+  double unit_db = 0;   ///< Against FP64 sums of the quantized operands: the unit's own error.
+  double total_db = 0;  ///< Against FP64 sums of the original values.
 };
 
 /// Over the dot products of up to 64 rows of `samples` with up to 64 others.

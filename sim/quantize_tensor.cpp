@@ -1,6 +1,8 @@
 #include <algorithm>
 
 #include "bdr/core/error.h"
+#include "bdr/core/parallel.h"
+#include "bdr/sim/fast/row_quantizer.h"
 #include "bdr/sim/quantizer.h"
 #include "bdr/sim/tensor_rows.h"
 
@@ -9,10 +11,11 @@ namespace bdr {
 QuantizedTensor quantize(const Format& format, const Tensor& tensor, const ScalingOptions& scaling,
                          int jobs) {
   const std::vector<RowScaling> scalings = choose_scaling(format, tensor, scaling, jobs);
+  const fast::RowQuantizer quantizer(format);
   QuantizedTensor quantized{format, tensor.shape, std::vector<Codes>(scalings.size()),
                             std::vector<float>(scalings.size())};
   for_each_row(tensor, jobs, [&](std::size_t row) {
-    quantized.rows[row] = quantize(format, tensor_row(tensor, row), scalings[row]);
+    quantized.rows[row] = quantizer.codes(tensor_row(tensor, row), scalings[row]);
     quantized.row_scales[row] = scalings[row].scale;
   });
   return quantized;
@@ -32,12 +35,35 @@ Tensor dequantize(const QuantizedTensor& quantized) {
 
 Tensor round_trip(const Format& format, const Tensor& tensor, const ScalingOptions& scaling,
                   int jobs) {
-  return dequantize(quantize(format, tensor, scaling, jobs));
+  Tensor rounded{tensor.shape, std::vector<float>(tensor.values.size())};
+  round_trip(format, tensor, rounded.values, scaling, jobs);
+  return rounded;
 }
 
 void round_trip(const Format& format, const Tensor& tensor, std::span<float> output,
                 const ScalingOptions& scaling, int jobs) {
-  std::ranges::copy(round_trip(format, tensor, scaling, jobs).values, output.begin());
+  if (output.size() != tensor.values.size()) {
+    throw InputError("the output has room for {} values; give it {}", output.size(),
+                     tensor.values.size());
+  }
+  const std::vector<RowScaling> scalings = choose_scaling(format, tensor, scaling, jobs);
+  const fast::RowQuantizer quantizer(format);
+  const std::size_t columns = tensor.columns();
+  const auto convert = [&](std::size_t row, std::size_t first, std::size_t count) {
+    quantizer.round_trip(tensor_row(tensor, row).subspan(first, count), scalings[row],
+                         &output[row * columns + first]);
+  };
+  // Threads share a very long row, in pieces of whole blocks.
+  constexpr std::size_t kPiece = 256 * fast::kRunLength;
+  const std::size_t pieces = (columns + kPiece - 1) / kPiece;
+  if (pieces <= 1) {
+    for_each_row(tensor, jobs, [&](std::size_t row) { convert(row, 0, columns); });
+    return;
+  }
+  parallel_for(scalings.size() * pieces, jobs, [&](std::size_t task) {
+    const std::size_t first = task % pieces * kPiece;
+    convert(task / pieces, first, std::min(kPiece, columns - first));
+  });
 }
 
 }  // namespace bdr

@@ -100,7 +100,7 @@ void quantize_vsq_vector(const Format& format, std::span<const float> vector, st
   float multiplier = std::nearbyint(step / row_scale);
   if (multiplier > largest_multiplier) {
     multiplier = largest_multiplier;
-    step = multiplier * row_scale;
+    step = keep_finite(multiplier * row_scale, row_scale);
   }
   if (step == 0) return;
   codes.micro[first / format.k2] = static_cast<std::uint16_t>(multiplier);

@@ -2,12 +2,13 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <deque>
-#include <limits>
 
 #include "bdr/core/error.h"
 #include "bdr/core/text.h"
+#include "bdr/sim/fast/kernels.h"
 #include "bdr/sim/tensor_rows.h"
 #include "bdr/sim/value.h"
 
@@ -26,6 +27,10 @@ struct RowRange {
 };
 
 RowRange measure_row(std::span<const float> row) {
+  if (const fast::Kernels* kernels = fast::kernels()) {
+    const std::uint32_t bits = kernels->largest_bits(row.data(), row.size());
+    if (bits < kFp32Infinity) return {std::bit_cast<float>(bits)};
+  }
   RowRange range;
   for (const float value : row) {
     if (std::isfinite(value)) range.largest = std::max(range.largest, std::abs(value));

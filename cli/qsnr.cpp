@@ -1,0 +1,249 @@
+#include "bdr/sim/qsnr.h"
+
+#include <cmath>
+
+#include "bdr/core/error.h"
+#include "bdr/core/progress.h"
+#include "bdr/core/table.h"
+#include "bdr/core/text.h"
+#include "bdr/sim/io/tensor_file.h"
+#include "command.h"
+#include "json_output.h"
+
+namespace bdr::cli {
+namespace {
+
+constexpr const char* kDefaultWindows = "6,8,12,16,20,25,exact";
+
+// JSON has no Inf, and prints both it and NaN as null.
+Json decibels_json(std::optional<double> db) { return db ? Json(*db) : Json(); }
+
+std::string decibels_text(std::optional<double> db) {
+  if (!db || std::isnan(*db)) return "-";
+  return *db == HUGE_VAL ? "exact" : fmt::format("{:.2f}", *db + 0.0);
+}
+
+// One format's results, over one tensor or many.
+struct FormatFidelity {
+  Format format;
+  std::vector<UnitConfig> units;  // One for each f to try.
+  Qsnr total;
+  std::optional<double> bound;
+  Json tensors = Json::array();
+  Json dots = Json::array();
+};
+
+class QsnrCommand : public Command {
+ public:
+  void declare(Arguments& arguments) override {
+    arguments.required("format", &names_, "Formats to measure");
+    arguments.option("--input", &input_,
+                     "A tensor, or every float tensor of a file; each row is a vector");
+    arguments.option("--distribution", &samples_.distribution,
+                     distribution_names() + " (default: paper, N(0, |N(0,1)|))");
+    arguments.option("--vectors", &vectors_, "Random vectors (default: 10000)");
+    arguments.option("--length", &length_, "Values per random vector (default: 256)");
+    arguments.option("--seed", &samples_.seed, "Seed of the random vectors (default: 1)");
+    arguments.option("--scaling", &method_,
+                     "none, amax or delayed (default), for formats with no scale field");
+    arguments.option("--window", &window_, "Earlier rows that delayed scaling sees (default: 1024)");
+    arguments.flag("--dot", &dot_, "Also report the unit's dot-product error as f varies");
+    arguments.option("-f", &windows_,
+                     fmt::format("Values of f to try; implies --dot (default: {})", kDefaultWindows));
+    arguments.option("-r", &unit_.r, "Elements per beat; implies --dot");
+    arguments.option("--b", &unit_.b, "Format of operand b; implies --dot");
+    arguments.option("--align", &unit_.align, "leading-one or exponent; implies --dot");
+    arguments.option("-j,--jobs", &jobs_, "Threads (default: all processors)");
+    arguments.flag("--json", &json_, kJsonHelp);
+  }
+
+  int run(const Arguments& arguments) override {
+    read_options(arguments);
+    if (arguments.given("--input")) {
+      measure_file();
+    } else {
+      measure(make_samples(samples_), "");
+    }
+    if (json_) {
+      print_json(json_report());
+    } else {
+      print_tables();
+    }
+    return kExitDone;
+  }
+
+ private:
+  void read_options(const Arguments& arguments) {
+    for (const char* flag : {"--distribution", "--vectors", "--length", "--seed"}) {
+      if (arguments.given("--input") && arguments.given(flag)) {
+        throw InputError("{} describes random vectors; drop it or --input", flag);
+      }
+    }
+    if (jobs_ < 0) throw InputError("--jobs must be 1 or more, or 0 for all processors");
+    for (const char* flag : {"-f", "-r", "--b", "--align"}) dot_ |= arguments.given(flag);
+    samples_.vectors = vectors_;
+    samples_.length = length_;
+    scaling_ = {parse_scaling(method_), window_};
+    if (windows_.empty()) windows_.emplace_back(kDefaultWindows);
+    for (const std::string& name : names_) {
+      FormatFidelity& result = results_.emplace_back();
+      result.format = parse_format(name);
+      if (dot_) result.units = units_for(name);
+    }
+  }
+
+  // Widths that come to the same unit, as all do for an integer format, are tried once.
+  [[nodiscard]] std::vector<UnitConfig> units_for(const std::string& name) const {
+    std::vector<UnitConfig> units;
+    UnitOptions options = unit_;
+    for (const std::string& list : windows_) {
+      for (const std::string& f : split(list, ',')) {
+        options.f = trim(f);
+        const UnitConfig unit = make_unit(name, options);
+        const auto same = [&](const UnitConfig& other) {
+          return other.f == unit.f || (other.is_exact() && unit.is_exact());
+        };
+        if (std::ranges::none_of(units, same)) units.push_back(unit);
+      }
+    }
+    return units;
+  }
+
+  void measure_file() {
+    const std::vector<TensorInfo> tensors = list_tensors(input_);
+    many_tensors_ = tensors.size() != 1;
+    Progress progress("qsnr, tensors", tensors.size());
+    for (const TensorInfo& info : tensors) {
+      std::vector<std::string> notes;
+      if (many_tensors_ && !info.is_float) {
+        notes.push_back(fmt::format("skipped {}, which holds {}", quote(info.name), info.type));
+      } else {
+        measure_named(read_tensor(info.spec, &notes), info);
+      }
+      for (const std::string& note : notes) fmt::print(stderr, "bdr: note: {}\n", printable(note));
+      progress.advance();
+    }
+    if (results_.front().total.rows == 0) {
+      throw InputError("{} has no float other than zero, so no signal; choose another input",
+                       quote(input_));
+    }
+  }
+
+  void measure_named(const Tensor& tensor, const TensorInfo& info) {
+    try {
+      measure(tensor, info.name);
+    } catch (const InputError& error) {
+      throw InputError("{}: {}", quote(info.spec), error.what());
+    }
+  }
+
+  void measure(const Tensor& tensor, const std::string& name) {
+    for (FormatFidelity& result : results_) {
+      const Qsnr qsnr = measure_qsnr(result.format, tensor, scaling_, jobs_);
+      const std::optional<double> bound = qsnr_bound_db(result.format, tensor.columns());
+      result.total += qsnr;
+      if (bound) result.bound = std::min(*bound, result.bound.value_or(*bound));
+      if (many_tensors_) {
+        Json entry = {{"tensor", name}, {"shape", tensor.shape}};
+        entry.update(qsnr_json(qsnr, bound));
+        result.tensors.push_back(entry);
+        add_row(result.format, printable(name), qsnr, bound);
+      }
+      for (const UnitConfig& unit : result.units) measure_dot(unit, tensor, name, result.dots);
+    }
+  }
+
+  void measure_dot(const UnitConfig& unit, const Tensor& tensor, const std::string& name,
+                   Json& dots) {
+    const DotFidelity fidelity = measure_dot_fidelity(unit, tensor, scaling_);
+    dots.push_back({{"f", unit.f},
+                    {"cuts", !unit.is_exact()},
+                    {"unit_snr_db", fidelity.unit_db},
+                    {"total_snr_db", fidelity.total_db}});
+    if (many_tensors_) dots.back()["tensor"] = name;
+    dot_table_.rows.push_back({unit.a.name, printable(name),
+                               unit.is_exact() ? "exact" : std::to_string(unit.f),
+                               decibels_text(fidelity.unit_db), decibels_text(fidelity.total_db)});
+  }
+
+  static Json qsnr_json(const Qsnr& qsnr, std::optional<double> bound) {
+    return {{"qsnr_db", qsnr.mean_db()},     {"bound_db", decibels_json(bound)},
+            {"worst_db", worst_db(qsnr)},    {"pooled_db", qsnr.pooled_db()},
+            {"vectors", qsnr.rows},          {"exact_vectors", qsnr.exact_rows}};
+  }
+
+  static double worst_db(const Qsnr& qsnr) { return qsnr.rows > 0 ? qsnr.worst_db : std::nan(""); }
+
+  [[nodiscard]] Json json_report() const {
+    Json array = Json::array();
+    for (const FormatFidelity& result : results_) {
+      Json entry = {{"format", result.format.name}};
+      entry.update(qsnr_json(result.total, result.bound));
+      entry["bits_per_element"] = result.format.bits_per_element();
+      entry["scaling"] = scaling_name(effective_scaling(result.format, scaling_));
+      if (many_tensors_) entry["tensors"] = result.tensors;
+      if (dot_) entry["dot"] = result.dots;
+      array.push_back(entry);
+    }
+    return array;
+  }
+
+  void add_row(const Format& format, const std::string& tensor, const Qsnr& qsnr,
+               std::optional<double> bound) {
+    table_.rows.push_back({format.name, tensor, fmt::format("{:.3f}", format.bits_per_element()),
+                           std::string(scaling_name(effective_scaling(format, scaling_))),
+                           decibels_text(qsnr.mean_db()), decibels_text(worst_db(qsnr)),
+                           decibels_text(bound), with_commas(static_cast<double>(qsnr.rows)),
+                           with_commas(static_cast<double>(qsnr.exact_rows))});
+  }
+
+  // The second column names the tensor, which only matters when there are several.
+  void print_table(Table table) const {
+    if (!many_tensors_) {
+      table.header.erase(table.header.begin() + 1);
+      for (std::vector<std::string>& row : table.rows) row.erase(row.begin() + 1);
+    }
+    fmt::print("{}", table.text());
+  }
+
+  void print_tables() {
+    for (const FormatFidelity& result : results_) {
+      add_row(result.format, "(all)", result.total, result.bound);
+    }
+    print_table(table_);
+    fmt::print("\nQSNR is the mean in dB over the vectors that have an error. "
+               "The bound is the paper's Theorem 1.\n");
+    if (!dot_) return;
+    fmt::print("\n");
+    print_table(dot_table_);
+    fmt::print("\nSignal-to-noise ratio of dot products: the unit alone, and with quantization.\n");
+  }
+
+  std::vector<std::string> names_;
+  std::string input_;
+  SampleOptions samples_;
+  std::uint64_t vectors_ = samples_.vectors;
+  std::uint64_t length_ = samples_.length;
+  std::string method_ = "delayed";
+  ScalingOptions scaling_;
+  std::uint64_t window_ = scaling_.window;
+  bool dot_ = false;
+  std::vector<std::string> windows_;
+  UnitOptions unit_;
+  int jobs_ = 0;
+  bool json_ = false;
+
+  bool many_tensors_ = false;
+  std::vector<FormatFidelity> results_;
+  Table table_{{"format", "tensor", "bits/element", "scaling", "QSNR dB", "worst dB", "bound dB",
+                "vectors", "exact"},
+               {}};
+  Table dot_table_{{"format", "tensor", "f", "unit dB", "total dB"}, {}};
+};
+
+const bool kQsnrRegistered = register_command<QsnrCommand>(
+    "qsnr", "Measure numerical fidelity on random vectors or on your tensors",
+    "bdr qsnr mx9 mx6 mx4 fp8_e4m3 --dot");
+
+}  // namespace
+}  // namespace bdr::cli
