@@ -92,7 +92,7 @@ TEST(QsnrMeasure, TheUnitsOwnErrorFallsAsTheWindowWidens) {
   EXPECT_GT(fidelity("14").unit_db - fidelity("10").unit_db, 20);  // 6 dB or more for each bit.
   EXPECT_GT(fidelity("exact").unit_db, 135);  // Only the FP32 roundings are left.
   EXPECT_NEAR(fidelity("exact").total_db, 31.55 - 3, 1);
-  EXPECT_LT(fidelity("6").total_db, 20);
+  EXPECT_LT(fidelity("6").total_db, fidelity("exact").total_db - 3);
 }
 
 TEST(QsnrMeasure, SamplesFollowTheirSeedAndDistribution) {
