@@ -6,6 +6,7 @@
 #include "bdr/core/error.h"
 #include "bdr/core/interrupt.h"
 #include "bdr/sim/io/tensor_file.h"
+#include "bdr/sim/large_buffer.h"
 
 namespace bdr {
 namespace {
@@ -49,7 +50,7 @@ std::vector<std::size_t> c_order_strides(const std::vector<std::size_t>& shape) 
 
 Tensor permute_axes(Tensor tensor, const std::vector<std::size_t>& order) {
   if (std::ranges::is_sorted(order)) return tensor;
-  Tensor result{{}, std::vector<float>(tensor.values.size())};
+  Tensor result{{}, large_zeros(tensor.values.size())};
   for (const std::size_t axis : order) result.shape.push_back(tensor.shape.at(axis));
   if (result.values.empty()) return result;
   const std::vector<std::size_t> source_strides = c_order_strides(tensor.shape);

@@ -1,7 +1,5 @@
 #include "bdr/sim/io/stored_array.h"
 
-#include <sys/mman.h>
-
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -14,6 +12,7 @@
 #include "bdr/core/interrupt.h"
 #include "bdr/sim/io/axes.h"
 #include "bdr/sim/io/tensor_file.h"
+#include "bdr/sim/large_buffer.h"
 
 namespace bdr::io {
 namespace {
@@ -98,17 +97,6 @@ constexpr auto kStoredTypes = std::to_array<StoredType>({
     {"bool", "b1", "BOOL", 1, false, convert_numbers<std::uint8_t>},
 });
 
-// Faulting in small pages would take longer than the reading itself.
-void reserve_in_huge_pages(std::vector<float>& values, std::size_t count) {
-  constexpr std::size_t kHugePage = 2 << 20;
-  values.reserve(count);
-  void* start = values.data();
-  std::size_t bytes = count * sizeof(float);
-  if (std::align(kHugePage, kHugePage, start, bytes) != nullptr) {
-    madvise(start, bytes / kHugePage * kHugePage, MADV_HUGEPAGE);
-  }
-}
-
 std::string stored_position(const StoredArray& array, std::size_t offset) {
   std::vector<std::size_t> index(array.shape.size());
   for (std::size_t step = 0; step < index.size(); ++step) {
@@ -185,8 +173,7 @@ Tensor read_stored_array(const StoredArray& array, ByteSource& source,
   }
   source.require(array.data_bytes(), array.type_name() + " " + shape_text(array.shape));
   const std::size_t count = array.data_bytes() / array.type->bytes;
-  Tensor tensor{array.shape, {}};
-  reserve_in_huge_pages(tensor.values, count);
+  Tensor tensor{array.shape, large_reserve(count)};
   std::vector<char> items;
   std::size_t rounded = 0;
   while (tensor.values.size() < count) {
