@@ -72,8 +72,10 @@ pid_t start_child(const ProcessRequest& request, int out, int err) {
   _exit(127);
 }
 
-ProcessResult wait_for_child(pid_t pid, double timeout_seconds) {
+ProcessResult wait_for_child(pid_t pid, const ProcessRequest& request) {
   const auto start = std::chrono::steady_clock::now();
+  double deadline = request.timeout_seconds;
+  std::uintmax_t progress = 0;
   ProcessResult result;
   int status = 0;
   rusage usage{};
@@ -89,7 +91,12 @@ ProcessResult wait_for_child(pid_t pid, double timeout_seconds) {
       throw;
     }
     const std::chrono::duration<double> waited = std::chrono::steady_clock::now() - start;
-    if (timeout_seconds > 0 && waited.count() > timeout_seconds) {
+    std::error_code missing;
+    const std::uintmax_t size = fs::file_size(request.progress_file, missing);
+    if (!missing && std::exchange(progress, size) != size) {
+      deadline = waited.count() + request.timeout_seconds;
+    }
+    if (request.timeout_seconds > 0 && waited.count() > deadline) {
       stop();
       result.timed_out = true;
       break;
@@ -179,12 +186,11 @@ ProcessResult run_process(const ProcessRequest& request) {
   if (!request.log.empty()) {
     const Descriptor log(open(request.log.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666),
                          request.log.string());
-    return wait_for_child(start_child(request, log.get(), log.get()), request.timeout_seconds);
+    return wait_for_child(start_child(request, log.get(), log.get()), request);
   }
   const Descriptor out(memfd_create("stdout", MFD_CLOEXEC), "a buffer for a tool's output");
   const Descriptor err(memfd_create("stderr", MFD_CLOEXEC), "a buffer for a tool's output");
-  ProcessResult result =
-      wait_for_child(start_child(request, out.get(), err.get()), request.timeout_seconds);
+  ProcessResult result = wait_for_child(start_child(request, out.get(), err.get()), request);
   result.out = captured_text(out);
   result.err = captured_text(err);
   return result;

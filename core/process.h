@@ -16,6 +16,7 @@ struct ProcessRequest {
   fs::path log{};                        ///< Takes stdout and stderr. Empty: they are captured.
   double timeout_seconds = 0;            ///< 0: no limit.
   std::vector<std::pair<std::string, std::string>> environment{};  ///< Added to the inherited one.
+  fs::path progress_file{};  ///< If set, the time limit starts again whenever its size changes.
 };
 
 struct ProcessResult {

@@ -9,3 +9,4 @@ target_compile_options(bdr_sim PRIVATE -ffp-contract=off)
 # Highway compiles this file once per instruction set by including it in itself.
 set_source_files_properties(fast/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
                             COMPILE_OPTIONS -O2)
+add_subdirectory(systemc)

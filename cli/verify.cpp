@@ -1,0 +1,214 @@
+#include "bdr/tb/verify.h"
+
+#include <algorithm>
+
+#include "bdr/core/error.h"
+#include "bdr/core/table.h"
+#include "bdr/core/text.h"
+#include "bdr/rtl_gen/handoff/manifest.h"
+#include "command.h"
+#include "json_output.h"
+
+namespace bdr::cli {
+namespace {
+
+struct Verified {
+  UnitConfig unit;
+  VerifyReport report;
+  std::string replay;
+};
+
+class VerifyCommand : public Command {
+ public:
+  void declare(Arguments& arguments) override {
+    arguments.option("format", &formats_, "Formats to verify; optional with --rtl");
+    arguments.option("--beats", &beats_,
+                     "Beats to run (default: 100000, more to exhaust a small unit; Icarus: 2000)");
+    arguments.option("--seed", &options_.seed, "Seed of the stimulus and registers (default: 1)");
+    arguments.option("--rtl", &folder_, "A `gen` folder, with its files as they now are");
+    arguments.option("--sim", &simulator_, "verilator (default), systemc or icarus");
+    arguments.option("--trace", &trace_,
+                     "VCD file to write: the cycles before the first mismatch, or the first ones");
+    arguments.option("--timeout", &options_.hang_seconds,
+                     "Seconds without a finished cycle that count as a hang (default: 30)");
+    arguments.option("-j,--jobs", &options_.jobs, "Processes to run at once (default: all cores)");
+    arguments.flag("--json", &json_, kJsonHelp);
+    arguments.unit_options(&unit_options_);
+  }
+
+  int run(const Arguments& arguments) override {
+    const std::vector<UnitConfig> units = chosen_units(arguments);
+    read_options(arguments, units.size());
+    std::vector<Verified> results;
+    for (const UnitConfig& unit : units) {
+      const Design design = folder_.empty() ? generated_design(unit) : folder_design(folder_);
+      Verified& result = results.emplace_back(Verified{unit, verify(unit, design, options_), ""});
+      if (!result.report.first_mismatch) continue;
+      const Mismatch& mismatch = *result.report.first_mismatch;
+      result.replay = replay_command(unit, mismatch.replay_beats);
+      fmt::print(json_ ? stderr : stdout, "{}: {}  replay: {}\n\n", unit.a.name,
+                 mismatch.description, result.replay);
+    }
+    if (json_) {
+      Json array = Json::array();
+      for (const Verified& result : results) array.push_back(to_json(result));
+      print_json(array);
+    } else {
+      fmt::print("{}\n{}", corner_table(results).text(), summary_table(results).text());
+      if (!trace_.empty()) fmt::print("waveform: {}\n", printable(trace_));
+    }
+    const auto passed = [](const Verified& result) { return result.report.passed(); };
+    return std::ranges::all_of(results, passed) ? kExitDone : kExitCheckFailed;
+  }
+
+ private:
+  void read_options(const Arguments& arguments, std::size_t units) {
+    options_.simulator = parse_simulator(simulator_);
+    if (arguments.given("--beats")) options_.beats = beats_;
+    if (options_.jobs < 0) throw InputError("--jobs must be 0 or more, not {}", options_.jobs);
+    if (options_.hang_seconds <= 0) throw InputError("--timeout must be more than 0 seconds");
+    if (!arguments.given("--trace")) return;
+    if (units > 1) throw InputError("--trace writes one waveform; give one format");
+    options_.trace = trace_;
+    if (!options_.trace.has_filename() || fs::is_directory(options_.trace)) {
+      throw InputError("--trace takes a file, such as wave.vcd, not {}", quote(trace_));
+    }
+    make_directories(options_.trace.parent_path());
+  }
+
+  [[nodiscard]] std::vector<UnitConfig> chosen_units(const Arguments& arguments) const {
+    if (arguments.given("--rtl")) return {folder_unit(arguments)};
+    if (formats_.empty()) throw InputError("name a format, as in `bdr verify mx9`, or give --rtl");
+    std::vector<UnitConfig> units;
+    units.reserve(formats_.size());
+    for (const std::string& format : formats_) units.push_back(make_unit(format, unit_options_));
+    return units;
+  }
+
+  // The manifest says what the folder holds. A format or option may repeat that, not change it.
+  [[nodiscard]] UnitConfig folder_unit(const Arguments& arguments) const {
+    if (folder_.empty()) throw InputError("--rtl takes a folder that `bdr gen` wrote");
+    if (formats_.size() > 1) throw InputError("--rtl holds one unit; give one format or none");
+    UnitConfig held = read_manifest(folder_).unit;
+    UnitOptions asked = held.options();
+    const auto overlay = [&](const char* flag, auto UnitOptions::*member) {
+      if (arguments.given(flag)) asked.*member = unit_options_.*member;
+    };
+    overlay("--b", &UnitOptions::b);
+    overlay("-r", &UnitOptions::r);
+    overlay("-f", &UnitOptions::f);
+    overlay("--align", &UnitOptions::align);
+    overlay("--style", &UnitOptions::style);
+    overlay("--acc", &UnitOptions::acc);
+    overlay("--latency", &UnitOptions::latency);
+    overlay("--optimize", &UnitOptions::optimize);
+    overlay("--unit", &UnitOptions::unit);
+    overlay("--from", &UnitOptions::from);
+    overlay("--backpressure", &UnitOptions::backpressure);
+    const bool same_format =
+        formats_.empty() || parse_format(formats_[0]).canonical_name() == held.a.canonical_name();
+    if (!same_format || canonical(make_unit(held.a.name, asked)) != canonical(held)) {
+      throw InputError(
+          "{} holds `{}`, which is another unit; give --rtl with no format or unit option",
+          quote(folder_), shell_line(held.arguments()));
+    }
+    return held;
+  }
+
+  static std::vector<std::string> canonical(UnitConfig unit) {
+    unit.b.name = unit.b.canonical_name();
+    return unit.arguments();
+  }
+
+  [[nodiscard]] std::string replay_command(const UnitConfig& unit, std::uint64_t beats) const {
+    std::vector<std::string> words = unit.arguments();
+    words.insert(words.begin(), {"bdr", "verify"});
+    if (!folder_.empty()) words.insert(words.end(), {"--rtl", folder_});
+    if (options_.simulator != SimulatorKind::Verilator) {
+      words.insert(words.end(), {"--sim", std::string(simulator_name(options_.simulator))});
+    }
+    words.insert(words.end(),
+                 {"--seed", std::to_string(options_.seed), "--beats", std::to_string(beats)});
+    return shell_line(words);
+  }
+
+  [[nodiscard]] Json to_json(const Verified& result) const {
+    const VerifyReport& report = result.report;
+    Json corners = Json::object();
+    for (const CornerCount& corner : report.coverage.corners()) corners[corner.name] = corner.hits;
+    Json object{{"format", result.unit.a.name},
+                {"unit", shell_line(result.unit.arguments())},
+                {"sim", simulator_name(options_.simulator)},
+                {"seed", options_.seed},
+                {"beats", report.beats},
+                {"cycles", report.cycles},
+                {"results", report.results},
+                {"mismatches", report.mismatches},
+                {"exhaustive", report.exhaustive},
+                {"corners", corners},
+                {"shift_distances", report.coverage.distances()},
+                {"shift_distances_hit", report.coverage.distances_hit()}};
+    if (!trace_.empty()) object["trace"] = trace_;
+    if (const auto& mismatch = report.first_mismatch) {
+      object["first_mismatch"] = {{"cycle", mismatch->cycle},
+                                  {"port", mismatch->port},
+                                  {"expected", mismatch->expected},
+                                  {"actual", mismatch->actual},
+                                  {"description", mismatch->description},
+                                  {"replay", result.replay}};
+    }
+    return object;
+  }
+
+  static Table corner_table(const std::vector<Verified>& results) {
+    Table table{{"corner class hits"}, {}};
+    const auto set = [&](const std::string& name, const std::string& text) {
+      auto row = std::ranges::find_if(table.rows, [&](const auto& at) { return at[0] == name; });
+      if (row == table.rows.end()) row = table.rows.emplace(row, results.size() + 1, "-");
+      row->front() = name;
+      row->at(table.header.size() - 1) = text;
+    };
+    for (const Verified& result : results) {
+      table.header.push_back(result.unit.a.name);
+      for (const CornerCount& corner : result.report.coverage.corners()) {
+        set(corner.name, with_commas(static_cast<double>(corner.hits)));
+      }
+    }
+    return table;
+  }
+
+  [[nodiscard]] Table summary_table(const std::vector<Verified>& results) const {
+    Table table{{"unit", "sim", "beats", "results", "corners", "shifts", "mismatches", "status"},
+                {}};
+    const auto number = [](std::uint64_t value) { return with_commas(static_cast<double>(value)); };
+    for (const auto& [unit, report, replay] : results) {
+      const Coverage& coverage = report.coverage;
+      const char* verdict = report.exhaustive ? "pass, exhaustive" : "pass";
+      table.rows.push_back(
+          {shell_line(unit.arguments()), std::string(simulator_name(options_.simulator)),
+           number(report.beats), number(report.results),
+           fmt::format("{}/{}", coverage.corners_hit(), coverage.corners().size()),
+           coverage.distances() == 0
+               ? "-"
+               : fmt::format("{}/{}", coverage.distances_hit(), coverage.distances()),
+           number(report.mismatches), report.passed() ? verdict : "FAIL"});
+    }
+    return table;
+  }
+
+  std::vector<std::string> formats_;
+  UnitOptions unit_options_;
+  VerifyOptions options_;
+  std::uint64_t beats_ = 0;
+  std::string folder_;
+  std::string simulator_ = "verilator";
+  std::string trace_;
+  bool json_ = false;
+};
+
+const bool kVerifyRegistered = register_command<VerifyCommand>(
+    "verify", "Simulate the RTL against the bit-exact, cycle-accurate model",
+    "bdr verify mx9 mx6 --latency 4 --backpressure");
+
+}  // namespace
+}  // namespace bdr::cli

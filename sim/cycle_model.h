@@ -1,0 +1,52 @@
+// A cycle-accurate model of a unit: its pipeline, stalls and reset. It needs no outside tool.
+#pragma once
+
+#include <cstdint>
+#include <deque>
+
+#include "bdr/core/unit.h"
+#include "bdr/sim/pins.h"
+
+namespace bdr {
+
+/// Starts as after a reset. Call step() once per clock cycle.
+class CycleModel {
+ public:
+  explicit CycleModel(const UnitConfig& unit);
+
+  /// The outputs during a cycle with these inputs. A combinational unit is always valid.
+  [[nodiscard]] UnitOutputs outputs(const UnitInputs& inputs) const;
+  /// Whether a beat offered in this cycle is taken at its end.
+  [[nodiscard]] bool ready(const UnitInputs& inputs) const;
+  /// The rising edge that ends a cycle with these inputs.
+  void clock(const UnitInputs& inputs);
+  /// outputs(), then clock().
+  UnitOutputs step(const UnitInputs& inputs);
+  /// The asynchronous reset: drops the beats in flight and the open sum.
+  void reset();
+
+  /// FP32 bits of the sum that the next beat is added to, with an internal accumulator.
+  [[nodiscard]] std::uint32_t open_sum() const { return open_sum_; }
+  /// True when no beat is in the pipeline and no result is waiting.
+  [[nodiscard]] bool empty() const;
+  [[nodiscard]] const UnitConfig& unit() const { return unit_; }
+
+ private:
+  // Beats keep their order, so each one's result is worked out as it enters and then delayed.
+  struct Stage {
+    bool valid = false;
+    bool last = false;
+    bool known = false;
+    UnitResult result;
+  };
+
+  [[nodiscard]] UnitResult compute(const BeatInputs& beat) const;
+  Stage admit(const UnitInputs& inputs);
+
+  UnitConfig unit_;
+  std::deque<Stage> stages_;  ///< The registers before the result register, oldest first.
+  Stage output_;
+  std::uint32_t open_sum_ = 0;
+};
+
+}  // namespace bdr

@@ -1,0 +1,86 @@
+// The values on a unit's pins in one cycle, as fields and as packed words.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "bdr/core/ports.h"
+#include "bdr/sim/codes.h"
+
+namespace bdr {
+
+/// The data inputs. What the unit has no port for is ignored.
+struct BeatInputs {
+  Codes a;
+  Codes b;
+  std::uint32_t c = 0;                ///< FP32 bits of `c_i`.
+  std::vector<std::uint32_t> floats;  ///< A quantizer's `in_data_i`, as bit patterns.
+  bool last = false;
+};
+
+/// The data outputs.
+struct UnitResult {
+  std::uint32_t sum = 0;  ///< FP32 bits of `out_result_o`.
+  Codes codes;            ///< A quantizer's outputs.
+
+  bool operator==(const UnitResult&) const = default;
+};
+
+struct UnitInputs {
+  bool rst_n = true;
+  bool in_valid = false;
+  bool out_ready = true;
+  BeatInputs beat;
+};
+
+struct UnitOutputs {
+  bool in_ready = true;
+  bool out_valid = false;
+  UnitResult result;
+  bool result_known = false;  ///< False while the result register holds its power-up value.
+};
+
+/// A beat of the unit's size with every field zero.
+BeatInputs zero_beat(const UnitConfig& unit);
+
+/// A port and its place in a frame.
+struct Pin : Port {
+  int first_word = 0;
+
+  [[nodiscard]] int words() const { return (width() + 31) / 32; }
+  /// One of the port's `count` items.
+  [[nodiscard]] std::uint32_t item(std::span<const std::uint32_t> frame, int index = 0) const;
+  void set_item(std::span<std::uint32_t> frame, int index, std::uint32_t value) const;
+  /// The whole port, as (width + 3) / 4 hex digits.
+  [[nodiscard]] std::string hex(std::span<const std::uint32_t> frame) const;
+};
+
+/// A frame holds all inputs but the clock, or all outputs, in the order of unit_ports(). Each
+/// port starts a new 32-bit word, lowest word first.
+class PinLayout {
+ public:
+  explicit PinLayout(const UnitConfig& unit);
+
+  [[nodiscard]] const std::vector<Pin>& inputs() const { return inputs_; }
+  [[nodiscard]] const std::vector<Pin>& outputs() const { return outputs_; }
+  [[nodiscard]] int input_words() const { return input_words_; }
+  [[nodiscard]] int output_words() const { return output_words_; }
+  /// Null when the unit has no such port.
+  [[nodiscard]] const Pin* find(std::string_view name) const;
+
+  void pack(const UnitInputs& values, std::span<std::uint32_t> frame) const;
+  void pack(const UnitOutputs& values, std::span<std::uint32_t> frame) const;
+  [[nodiscard]] UnitInputs unpack_inputs(std::span<const std::uint32_t> frame) const;
+  [[nodiscard]] UnitOutputs unpack_outputs(std::span<const std::uint32_t> frame) const;
+
+ private:
+  std::vector<Pin> inputs_;
+  std::vector<Pin> outputs_;
+  int input_words_ = 0;
+  int output_words_ = 0;
+};
+
+}  // namespace bdr

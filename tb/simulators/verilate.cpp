@@ -1,0 +1,216 @@
+// From Verilog to a program or library. It calls the compiler itself: Verilator's makefile would
+// rebuild the runtime for every unit, and refuses a folder with a space in its path.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <sstream>
+
+#include "bdr/core/cache.h"
+#include "bdr/core/error.h"
+#include "bdr/core/parallel.h"
+#include "bdr/core/process.h"
+#include "bdr/core/resources.h"
+#include "bdr/core/text.h"
+#include "bdr/sim/pins.h"
+#include "bdr/tb/simulators/bench.h"
+
+namespace bdr::bench {
+namespace {
+
+using Words = std::vector<std::string>;
+
+constexpr const char* kCompiler = "g++";
+constexpr const char* kProduct = "simulator";
+/// C++ text per compiler run. More saves start-ups; less spreads over processors.
+constexpr std::uintmax_t kBundleBytes = 1'500'000;
+
+Words operator+(Words left, const Words& right) {
+  left.insert(left.end(), right.begin(), right.end());
+  return left;
+}
+
+std::string joined(const Words& words) { return fmt::format("{}", fmt::join(words, "\n")); }
+
+Words words_of(const std::string& text) {
+  std::istringstream stream(text);
+  Words words;
+  for (std::string word; stream >> word;) words.push_back(word);
+  return words;
+}
+
+std::string tool_versions() { return tool_version("verilator") + tool_version(kCompiler); }
+
+Words systemc_flags(const char* which) {
+  const ProcessResult result = run_process({.arguments = {"pkg-config", which, "systemc"}});
+  if (!result.succeeded()) {
+    throw ToolError(
+        "SystemC was not found; install it (on Debian: apt-get install libsystemc-dev)");
+  }
+  return words_of(result.out);
+}
+
+Words compiler_command(VerilatorTarget target) {
+  const bool systemc = target == VerilatorTarget::SystemcLibrary;
+  const Words command{kCompiler,
+                      "-std=gnu++17",
+                      "-w",
+                      "-pipe",
+                      "-fcf-protection=none",
+                      "-Iruntime/include",
+                      "-Iruntime/include/vltstd",
+                      "-DVL_TIME_CONTEXT",
+                      fmt::format("-DVM_SC={:d}", systemc),
+                      fmt::format("-DVM_TRACE={:d}", target == VerilatorTarget::TracingProgram)};
+  return systemc ? command + Words{"-fPIC"} + systemc_flags("--cflags") : command;
+}
+
+// Verilator's runtime, compiled once, with its header precompiled for plain programs.
+fs::path cached_runtime(int jobs) {
+  const Words compiler = compiler_command(VerilatorTarget::Program);
+  const std::vector<Words> commands{compiler + Words{"-fPIC", "-O0", "-c", "runtime.cpp"},
+                                    compiler + Words{"-O1", "-x", "c++-header", "prefix.h"}};
+  const std::string_view source = resource("tb/resources/verilator_runtime.cpp.in");
+  const std::string key =
+      content_hash({tool_versions(), source, joined(commands[0] + commands[1])});
+  return cached_directory("verilator-runtime", key, [&](const fs::path& folder) {
+    const ProcessResult root = run_tool({.arguments = {"verilator", "--getenv", "VERILATOR_ROOT"}});
+    fs::create_directory_symlink(fs::path(trim(root.out)) / "include", folder / "include");
+    fs::create_directory_symlink(".", folder / "runtime");
+    write_file(folder / "runtime.cpp", source);
+    write_file(folder / "prefix.h", "#include \"verilated.h\"\n");
+    parallel_for(commands.size(), jobs, [&](std::size_t i) {
+      run_tool({.arguments = commands[i],
+                .directory = folder,
+                .log = folder / fmt::format("compile{}.log", i)});
+    });
+    fs::remove(folder / "runtime");
+  });
+}
+
+Words verilator_command(const std::string& top, VerilatorTarget target) {
+  Words command = words_of(
+      "verilator --prefix Vdut --Mdir . -Irtl --no-timing --timescale-override 1ns/1ps "
+      "--x-assign unique --x-initial unique -Wno-fatal -Wno-lint -Wno-style --no-decoration "
+      "--output-split 10000 --output-split-cfuncs 1000 --top-module");
+  command.push_back(top);
+  if (target == VerilatorTarget::SystemcLibrary) return command + Words{"--sc", "--pins-bv", "2"};
+  if (target == VerilatorTarget::Program) return command + Words{"--cc"};
+  return command + Words{"--cc", "--trace", "--trace-max-width", "65536"};
+}
+
+std::string harness_text(const UnitConfig& unit, VerilatorTarget target) {
+  const PinLayout layout(unit);
+  const auto listed = [](const std::vector<Pin>& pins) {
+    std::string text;
+    for (const Pin& pin : pins) text += fmt::format("PIN({}, {}) ", pin.name, pin.first_word);
+    return text;
+  };
+  return fill_template(
+      resource(target == VerilatorTarget::SystemcLibrary ? "tb/resources/systemc_harness.cpp.in"
+                                                         : "tb/resources/verilator_harness.cpp.in"),
+      {{"CLOCKED", unit.is_combinational() ? "0" : "1"},
+       {"INPUT_PINS", listed(layout.inputs())},
+       {"OUTPUT_PINS", listed(layout.outputs())},
+       {"INPUT_WORDS", std::to_string(layout.input_words())},
+       {"OUTPUT_WORDS", std::to_string(layout.output_words())}});
+}
+
+// The header declares ports as `VL_IN8(&clk_i,0,0);` or `sc_out<sc_bv<32> > &out_result_o;`.
+std::vector<FoundPort> verilated_ports(const std::string& header) {
+  std::vector<FoundPort> ports;
+  for (std::string line : split(header, '\n')) {
+    std::ranges::replace_if(
+        line,
+        [](char letter) { return std::string_view("(),;<>&").find(letter) != std::string::npos; },
+        ' ');
+    const Words words = words_of(replace_all(replace_all(line, "sc_core::", ""), "sc_dt::", ""));
+    if (words.size() < 3) continue;
+    const std::string kind = to_lower(words[0]);
+    const auto is = [&](const std::string& name) {
+      return kind == "sc_" + name || kind.starts_with("vl_" + name);
+    };
+    if (!is("in") && !is("out") && !is("inout")) continue;
+    const char* direction = is("inout") ? "inout" : is("in") ? "input" : "output";
+    const auto number = [&](std::size_t i) { return parse_integer(words.at(i)).value_or(1); };
+    if (kind.starts_with("sc_")) {
+      ports.push_back({words.back(), direction, static_cast<int>(number(2))});
+    } else {
+      ports.push_back({words[1], direction, static_cast<int>(std::abs(number(2) - number(3)) + 1)});
+    }
+  }
+  return ports;
+}
+
+struct Bundle {
+  bool optimized = false;
+  std::uintmax_t bytes = 0;
+  std::string text{};
+};
+
+// Code that runs only at power-up or while tracing is not worth optimizing.
+std::vector<Bundle> bundle_sources(const fs::path& folder) {
+  std::vector<fs::path> sources;
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
+    if (entry.path().extension() == ".cpp") sources.push_back(entry.path());
+  }
+  std::ranges::sort(sources);
+  std::vector<Bundle> bundles;
+  for (const fs::path& source : sources) {
+    const std::string name = source.filename().string();
+    const bool optimized = !name.ends_with("__Slow.cpp") && !name.starts_with("Vdut__Trace") &&
+                           !name.starts_with("Vdut__Syms");
+    auto bundle = std::ranges::find_if(bundles, [&](const Bundle& open) {
+      return open.optimized == optimized && open.bytes < kBundleBytes;
+    });
+    if (bundle == bundles.end()) bundle = bundles.insert(bundles.end(), {optimized});
+    bundle->bytes += fs::file_size(source);
+    bundle->text += fmt::format("#include \"{}\"\n", name);
+  }
+  return bundles;
+}
+
+void compile_and_link(const fs::path& folder, VerilatorTarget target, int jobs) {
+  fs::create_directory_symlink(cached_runtime(jobs), folder / "runtime");
+  const Words compiler = compiler_command(target);
+  const std::vector<Bundle> bundles = bundle_sources(folder);
+  Words link{kCompiler, "-s", "-o", std::string("../") + kProduct};
+  for (std::size_t i = 0; i < bundles.size(); ++i) link.push_back(fmt::format("bundle{}.o", i));
+  parallel_for(bundles.size(), jobs, [&](std::size_t i) {
+    const std::string name = fmt::format("bundle{}.cc", i);
+    write_file(folder / name, bundles[i].text);
+    run_tool({.arguments = compiler + Words{bundles[i].optimized ? "-O1" : "-O0", "-include",
+                                            "runtime/prefix.h", "-c", name},
+              .directory = folder,
+              .log = folder / (name + ".log")});
+  });
+  link = link + Words{"runtime/runtime.o", "-pthread", "-latomic"};
+  if (target == VerilatorTarget::SystemcLibrary) {
+    link = link + Words{"-shared"} + systemc_flags("--libs");
+  }
+  run_tool({.arguments = link, .directory = folder, .log = folder / "link.log"});
+}
+
+}  // namespace
+
+fs::path verilate(const UnitConfig& unit, const Design& design, VerilatorTarget target, int jobs) {
+  const std::string versions = tool_versions();
+  const Words verilator = verilator_command(design.top, target);
+  const std::string harness = harness_text(unit, target);
+  std::string widths;
+  for (const Port& port : unit_ports(unit)) widths += fmt::format("{} ", port.width());
+  const std::string key =
+      design_key(design, {versions, joined(verilator + compiler_command(target)), harness, widths});
+  const auto build = [&](const fs::path& entry) {
+    const fs::path folder = entry / "build";
+    run_tool({.arguments = verilator + stage_design(design, folder),
+              .directory = folder,
+              .log = folder / "verilator.log"});
+    check_ports(unit, design.top, verilated_ports(read_file(folder / "Vdut.h")));
+    write_file(folder / "harness.cpp", harness);
+    compile_and_link(folder, target, jobs);
+    fs::remove_all(folder);
+  };
+  return cached_directory("verilator", key, build) / kProduct;
+}
+
+}  // namespace bdr::bench

@@ -1,0 +1,40 @@
+// Seeded cycles of input values, with the outputs that the cycle-accurate model expects.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "bdr/sim/pins.h"
+#include "bdr/tb/coverage.h"
+#include "bdr/tb/simulator.h"
+
+namespace bdr {
+
+/// A run from power-up. It starts with a reset and ends with an empty pipeline. Read a port's
+/// value with PinLayout(unit): `layout.find("a_elem_i")->hex(stimulus.inputs[cycle])`.
+struct Stimulus {
+  Frames inputs;    ///< Applied after a falling edge of the clock.
+  Frames expected;  ///< Before the next rising edge. Data counts only while `out_valid_o` is high.
+  std::vector<bool> result_known;  ///< By cycle: the data outputs no longer depend on power-up.
+  std::uint64_t beats = 0;         ///< Beats that the unit took.
+  Coverage coverage;
+};
+
+/// Raw bit patterns, quantized tensors and directed corners, with idle cycles, stalls and resets.
+/// With the same seed, fewer beats give the same cycles up to the last beat.
+Stimulus make_stimulus(const UnitConfig& unit, std::uint64_t beats, std::uint64_t seed);
+
+/// Quantized Gaussian data at full rate, in dot products of 16 beats: a typical load.
+Stimulus make_gaussian_stimulus(const UnitConfig& unit, std::uint64_t beats, std::uint64_t seed);
+
+/// The given beats at full rate. The final one is made the last of its dot product.
+Stimulus make_stimulus(const UnitConfig& unit, const std::vector<BeatInputs>& beats);
+
+/// Bits of all data inputs but `c_i`.
+int operand_bits(const UnitConfig& unit);
+
+/// One beat for each pattern of those bits from `first` on, each a dot product of its own.
+Stimulus make_exhaustive_stimulus(const UnitConfig& unit, std::uint64_t first, std::uint64_t beats,
+                                  std::uint64_t seed);
+
+}  // namespace bdr

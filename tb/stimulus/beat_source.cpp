@@ -1,0 +1,189 @@
+#include "bdr/tb/stimulus/beat_source.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "bdr/tb/stimulus/floats.h"
+#include "bdr/tb/stimulus/operands.h"
+#include "bdr/tb/stimulus/rounding.h"
+
+namespace bdr::stimulus {
+namespace {
+
+BeatInputs quantizer_beat(const UnitConfig& unit, Dice& dice) {
+  BeatInputs beat;
+  const int kind = dice.below(10);
+  if (kind == 0) {
+    beat.floats = raw_floats(unit, dice);
+  } else if (kind == 1) {
+    const int limit = std::min(unit.a.scale_bias(), unit.source.bias());
+    beat.floats = gaussian_floats(unit, dice, dice.between(-limit, limit));
+  } else {
+    beat.floats = shaped_floats(unit, dice);
+  }
+  return beat;
+}
+
+}  // namespace
+
+BeatInputs raw_beat(const UnitConfig& unit, Dice& dice) {
+  if (unit.kind == UnitKind::Quantizer) return {{}, {}, 0, raw_floats(unit, dice), false};
+  Beat operands = raw_operands(unit, dice, dice.coin());
+  return {std::move(operands.a), std::move(operands.b), dice.bits(32), {}, dice.coin()};
+}
+
+BeatSource::BeatSource(const UnitConfig& unit, Dice& dice)
+    : unit_(unit), dice_(dice), range_(term_range(unit)) {}
+
+BeatInputs BeatSource::next(std::uint32_t open_sum) {
+  if (unit_.kind == UnitKind::Quantizer) return quantizer_beat(unit_, dice_);
+  if (steps_.empty()) plan();
+  const std::uint32_t addend = unit_.accumulates() ? open_sum : c_;
+  Beat operands = steps_.front()(addend);
+  steps_.pop_front();
+  ++beats_;
+  if (!unit_.accumulates() && !steps_.empty()) c_ = dot_beat(unit_, operands.a, operands.b, c_);
+  return {std::move(operands.a), std::move(operands.b), addend, {}, steps_.empty()};
+}
+
+// Mostly where the result is finite and not zero, and often at the ends of that range.
+int BeatSource::roll_top() {
+  const int low = std::max(range_.lowest, -149);
+  const int high = std::min(range_.highest, 127);
+  const int kind = dice_.below(100);
+  if (kind < 12 && range_.lowest < -126) return dice_.between(-153, -120);
+  if (kind >= 12 && kind < 20) return high + dice_.between(-4, 1);
+  if (kind >= 20 && kind < 27) return dice_.between(range_.lowest, range_.highest);
+  if (kind >= 27 && kind < 29) {
+    return dice_.pick({range_.lowest + dice_.below(16), range_.highest - dice_.below(4)});
+  }
+  return dice_.between(low, high);
+}
+
+Beat BeatSource::any_operands(int top) {
+  const int kind = dice_.below(100);
+  if (kind < 2) return raw_operands(unit_, dice_, false);
+  if (kind < 7) return raw_operands(unit_, dice_, true);
+  if (kind < 15) return gaussian_operands(unit_, dice_, top);
+  if (kind < 23) return aimed_operands(patterned_float(dice_, top + dice_.pick({0, 24})));
+  if (kind >= 26) return shaped_operands(unit_, dice_, top);
+  Beat beat = largest_operands(unit_, dice_, dice_.coin());
+  if (unit_.a.has_scale() && dice_.percent(85)) {
+    const int exponent = top - largest_block_exponent(unit_.a, unit_.b);
+    for (int block = 0; block < term_count(unit_); ++block) {
+      set_scales(unit_, dice_, beat, block, exponent);
+    }
+  }
+  if (dice_.coin()) nudge(unit_, dice_, beat);
+  return beat;
+}
+
+// The dust is a lone sticky bit anywhere in the window, or just below it.
+Beat BeatSource::aimed_operands(std::uint32_t addend) {
+  const double sum = sum_for(addend, dice_);
+  if (sum == 0 || dice_.coin()) return operands_worth(unit_, dice_, sum);
+  const int room = std::min(unit_.f, std::ilogb(sum) - range_.lowest);
+  const int exponent = std::ilogb(sum) - dice_.between(1, room);
+  return operands_worth(unit_, dice_, sum, std::ldexp(dice_.sign(), exponent));
+}
+
+void BeatSource::add(Beat beat) {
+  steps_.emplace_back([beat = std::move(beat)](std::uint32_t /*addend*/) { return beat; });
+}
+
+// Makes `addend` what the next beat is added to. The internal accumulator is steered there by
+// beats that each supply what is still missing.
+void BeatSource::load(std::uint32_t addend) {
+  c_ = addend;
+  if (!unit_.accumulates()) return;
+  const int bits_per_beat = std::min(unit_.f - 1, 2 * unit_.r);
+  for (int left = std::min((23 + bits_per_beat) / bits_per_beat, dice_.pick({2, 4, 12})); left > 0;
+       --left) {
+    steps_.emplace_back([this, addend](std::uint32_t now) {
+      const double wanted = std::bit_cast<float>(addend);
+      return operands_worth(unit_, dice_, wanted - std::bit_cast<float>(now));
+    });
+  }
+}
+
+void BeatSource::plan() {
+  c_ = 0;
+  climbing_ = plan_climb();
+  if (climbing_) return;
+  const int top = roll_top();
+  const int kind = dice_.below(100);
+  if (kind < 35) {
+    add(any_operands(top));
+  } else if (kind < 66) {
+    Beat probe = any_operands(top);
+    load(addend_for(trace_beat(unit_, probe.a, probe.b), dice_));
+    add(std::move(probe));
+  } else if (kind < 84) {
+    load(patterned_float(dice_, top + (unit_.accumulates() ? 0 : dice_.pick({0, 24}))));
+    steps_.emplace_back([this](std::uint32_t addend) { return aimed_operands(addend); });
+  } else if (kind < 91) {
+    plan_run(top);
+  } else if (kind < 95) {
+    plan_echo(top);
+  } else {
+    plan_specials(top);
+  }
+}
+
+void BeatSource::plan_run(int top) {
+  const bool is_tensor = dice_.percent(30);
+  const int jitter = dice_.pick({0, 3, 12, 30});
+  for (int left = dice_.between(2, is_tensor ? 16 : 5); left > 0; --left) {
+    add(is_tensor ? gaussian_operands(unit_, dice_, top)
+                  : any_operands(top - dice_.between(0, jitter)));
+  }
+}
+
+// A beat and its negative leave only the first one's rounding error.
+void BeatSource::plan_echo(int top) {
+  Beat beat = any_operands(top);
+  add(beat);
+  negate(unit_, beat);
+  if (dice_.coin()) nudge(unit_, dice_, beat);
+  add(std::move(beat));
+}
+
+void BeatSource::plan_specials(int top) {
+  if (!unit_.accumulates()) c_ = dice_.coin() ? special_float(dice_) : dice_.bits(32);
+  for (int left = dice_.between(1, 3); left > 0; --left) {
+    Beat beat = any_operands(dice_.percent(30) ? dice_.between(127, 130) : top);
+    if (dice_.coin()) plant_specials(unit_, dice_, beat);
+    add(std::move(beat));
+  }
+}
+
+// A narrow format needs many large beats before the internal accumulator has to round at all.
+bool BeatSource::plan_climb() {
+  const int beat_bits = range_.highest - range_.lowest + std::ilogb(term_count(unit_));
+  if (!unit_.accumulates() || beat_bits > 30 || !dice_.percent(5)) return false;
+  const bool negative = dice_.coin();
+  const Beat sample = largest_operands(unit_, dice_, negative);
+  const double stride = std::abs(trace_beat(unit_, sample.a, sample.b).sum.to_double());
+  const double shortest = std::ldexp(1, range_.lowest + 24) / stride;
+  // Waiting for room before the height is drawn keeps the high climbs from being crowded out.
+  const double room = static_cast<double>(beats_) / 4 - static_cast<double>(climb_beats_);
+  if (room < std::max(shortest, std::min(8 * shortest, 400.0))) return false;
+  const int length = static_cast<int>(std::min(room, shortest * (1 << dice_.below(5)))) + 2;
+  for (int i = 0; i < length; ++i) {
+    steps_.emplace_back([this, negative](std::uint32_t /*addend*/) {
+      Beat beat = largest_operands(unit_, dice_, negative);
+      if (dice_.percent(25)) nudge(unit_, dice_, beat);
+      return beat;
+    });
+  }
+  for (int left = dice_.between(1, std::min(length, 100)); left > 0; --left) {
+    steps_.emplace_back([this](std::uint32_t addend) {
+      return dice_.coin() ? aimed_operands(addend) : shaped_operands(unit_, dice_, roll_top());
+    });
+  }
+  climb_beats_ += steps_.size();
+  return true;
+}
+
+}  // namespace bdr::stimulus
