@@ -53,11 +53,14 @@ Word maximum(const std::vector<Word>& values, Word counts) {
   return largest;
 }
 
-Normalized normalize(Word word, Bit sign, int shift_bits, int keep,
-                     const std::optional<Word>& limit) {
+Normalized normalize(Word word, Bit sign, const NormalizerShape& shape) {
+  const int shift_bits = shape.shift_bits;
+  const int keep = shape.keep;
+  const std::optional<Word>& limit = shape.limit;
   const auto variable = std::ranges::find(word, false, &Bit::is_constant);
   const bool fast = variable != word.end() && variable->netlist()->for_speed();
   Word shift = fast ? count_leading(word, sign, shift_bits, limit) : Word(shift_bits);
+  std::fill_n(shift.begin(), shape.skipped_bits, kZero);
   // Set while the shift so far equals the limit's upper bits.
   Bit at_limit = limit ? ~any(slice(*limit, shift_bits, width_of(*limit) - shift_bits)) : kZero;
   Bit sticky;
@@ -69,7 +72,7 @@ Normalized normalize(Word word, Bit sign, int shift_bits, int keep,
   }
   for (int i = shift_bits - 1; i >= 0; --i) {
     const int step = 1 << i;
-    if (!fast) {
+    if (!fast && i >= shape.skipped_bits) {
       const Bit allowed = limit ? slice(*limit, i, 1).front() : kOne;
       const Bit is_redundant = mux(sign, all(keep_top(step)), ~any(keep_top(step)));
       shift[i] = named("shift" + std::to_string(step), is_redundant & (allowed | ~at_limit));

@@ -20,9 +20,14 @@ struct Normalized {
   Number shift;
 };
 
-/// Shifts `word` left until its top bit differs from `sign`, but by no more than `limit`.
-/// The shift has `shift_bits` bits.
-Normalized normalize(Word word, Bit sign, int shift_bits, int keep,
-                     const std::optional<Word>& limit = std::nullopt);
+struct NormalizerShape {
+  int shift_bits;
+  int keep;
+  int skipped_bits = 0;         ///< This many low bits of the shift stay zero.
+  std::optional<Word> limit{};  ///< The largest shift allowed.
+};
+
+/// Shifts `word` left until its top bit differs from `sign`, as far as the shape allows.
+Normalized normalize(Word word, Bit sign, const NormalizerShape& shape);
 
 }  // namespace bdr::hw

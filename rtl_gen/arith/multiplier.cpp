@@ -131,6 +131,15 @@ Number table_difference(const Factors& first, const Factors& second, Bit subtrac
                            range_of(first));
 }
 
+// Both signs go into the table's entries, so the sum needs no negation.
+Number table_signed_sum(const Factors& first, Bit first_sign, const Factors& second,
+                        Bit second_sign) {
+  const Number first_x = named("first_x", negated_if(first.x, first_sign));
+  return table_pair({first_x, first.y},
+                    {named("second_x", negated_if(second.x, second_sign)), second.y})
+      .sum();
+}
+
 Number array_difference(const Factors& first, const Factors& second, Bit subtract) {
   const Number second_product = named("second_product", product(second).sum());
   const int width = range_of(first).shifted(1).width();
@@ -167,6 +176,10 @@ Addend signed_product_pair(const Factors& first, Bit first_sign, const Factors& 
         heap.add(named("first_product", negated_if(product(first).sum(), first_sign)));
         heap.add(named("second_product", negated_if(product(second).sum(), second_sign)));
         return to_addend(named("pair_sum", heap.sum()));
+      },
+      [&] {
+        return to_addend(
+            named("pair_sum", table_signed_sum(first, first_sign, second, second_sign)));
       }};
   if (const char* force = std::getenv("PAIR")) ways = {ways[std::atoi(force)]};
   return cheapest<Addend>(

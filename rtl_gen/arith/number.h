@@ -27,6 +27,9 @@ struct Range {
   Range operator*(const Range& other) const;
 };
 
+/// Bits of an unsigned count up to `largest`.
+inline int bits_to_count(int largest) { return Range{0, static_cast<double>(largest)}.width(); }
+
 /// Unsigned, or two's complement when the range has negative values.
 class Number {
  public:

@@ -15,7 +15,7 @@ double gate_delay(Op op);
 double fanout_delay(int fanout);
 
 /// The area of one full adder, which is also what one more bit in a sum costs.
-inline constexpr double kAdderArea = 120;
+inline constexpr double kAdderArea = 113;
 
 /// The area of the gates from `first_node` on that `outputs` need, for one copy of their module.
 double estimate_area(const Netlist& netlist, std::size_t first_node, const Word& outputs);

@@ -46,8 +46,6 @@ Number unsigned_part(const Number& number) {
   return {number.bits(), {0, std::max(0.0, number.range().high)}};
 }
 
-int bits_to_count(int largest) { return Range{0, static_cast<double>(largest)}.width(); }
-
 // s stays as it is and c moves along a window that reaches past both of its ends. No normalizer
 // comes before the adder, which suits a wide s.
 RawSum add_in_wide_window(const Summands& in) {
@@ -74,11 +72,14 @@ RawSum add_in_wide_window(const Summands& in) {
 }
 
 // s is normalized first, so the smaller side is shifted under the larger in a narrow window.
-RawSum add_in_narrow_window(const Summands& in) {
+// Leaving out steps of the normalizer saves more than the few bits that it adds to the window.
+RawSum add_in_narrow_window(const Summands& in, int shift_bits, int skipped_bits) {
   const Bit s_sign = in.s.is_negative();
   const int s_bits = std::max(1, in.s.range().value_bits());
-  const Normalized s = normalize(in.s.extended(s_bits), s_sign, bits_to_count(s_bits), s_bits);
-  const Bit s_is_nonzero = s_sign | s.bits.back();
+  const int largest_shift = (1 << shift_bits) - (1 << skipped_bits);
+  const int slack = std::max((1 << skipped_bits) - 1, s_bits - largest_shift);
+  const Normalized s = normalize(in.s.extended(s_bits), s_sign, {shift_bits, s_bits, skipped_bits});
+  const Bit s_is_nonzero = s_sign | any(slice(s.bits, s_bits - 1 - slack, slack + 1));
   const Number s_exponent =
       named("s_exponent", BitHeap(in.s_exponent).add_constant(s_bits - 1).subtract(s.shift).sum());
   const Number distance =
@@ -86,7 +87,7 @@ RawSum add_in_narrow_window(const Summands& in) {
   const Bit s_is_larger = named("s_is_larger", ~distance.is_negative() & s_is_nonzero);
 
   // When c is larger, inverting the distance leaves it one short, so s starts one place lower.
-  const int fraction = std::max(s_bits, kRoundingReach);
+  const int fraction = std::max(s_bits, kRoundingReach + slack);
   const Word s_word = concat({slice(s.bits, s_bits - 1 - fraction, fraction + 1), {s_sign}});
   const Word c_word = slice(in.c.significand.bits(), kMantissaBits - fraction, fraction + 2);
   const Word s_halved = resized(slice(s_word, 1, fraction + 1), fraction + 2, s_sign);
@@ -107,22 +108,38 @@ RawSum add_in_narrow_window(const Summands& in) {
       mux(s_is_larger, s_exponent.extended(exponent_bits), in.c.exponent.extended(exponent_bits))};
 }
 
-// Rounding to nearest even is symmetric, so it works on two's complement. Inverting a negative
-// result leaves it one short, and that one shares the rounding's incrementer.
-Rounded round_to_fp32(const RawSum& sum) {
+// The magnitude of the two's complement number `bits` + `increment`, and the carry out of it.
+Word incremented_magnitude(const Word& bits, Bit is_negative, Bit increment, bool for_speed) {
+  if (for_speed) {
+    // Inverting a negative number leaves it one short, and that one shares the incrementer.
+    return BitHeap()
+        .add(Number::from_unsigned(bits ^ is_negative))
+        .add(increment ^ is_negative)
+        .sum()
+        .bits();
+  }
+  // Adding one flips the bits up to the lowest zero, and negating those above the lowest one.
+  Word magnitude;
+  Bit flip = increment;
+  for (const Bit bit : bits) {
+    magnitude.push_back(bit ^ flip);
+    flip = (bit & flip) | (magnitude.back() & is_negative);
+  }
+  return concat({magnitude, {flip ^ is_negative}});
+}
+
+// Rounding to nearest even is symmetric, so it works on two's complement as it is.
+Rounded round_to_fp32(const RawSum& sum, bool for_speed) {
   const Bit is_negative = sum.bits.back();
   const int width = width_of(sum.bits) - 1;
   named("headroom", sum.headroom);
-  const Normalized top = normalize(slice(sum.bits, 0, width), is_negative, bits_to_count(width),
-                                   kPrecision + 1, sum.headroom);
+  const Normalized top = normalize(
+      slice(sum.bits, 0, width), is_negative,
+      {.shift_bits = bits_to_count(width), .keep = kPrecision + 1, .limit = sum.headroom});
   const Bit rounds_up = named("rounds_up", top.bits[0] & (top.sticky | top.bits[1]));
-  const Word significand = named("significand", slice(top.bits, 1, kPrecision) ^ is_negative);
-  const Bit is_normal = significand.back();
-  const Word mantissa =
-      named("rounded", BitHeap()
-                           .add(Number::from_unsigned(slice(significand, 0, kMantissaBits)))
-                           .add(rounds_up ^ is_negative)
-                           .low_bits(kPrecision));
+  const Bit is_normal = named("is_normal", top.bits.back() ^ is_negative);
+  const Word mantissa = named("rounded", incremented_magnitude(slice(top.bits, 1, kMantissaBits),
+                                                               is_negative, rounds_up, for_speed));
   const Word below_normal = BitHeap()
                                 .add(Number::from_unsigned(sum.headroom))
                                 .subtract(top.shift)
@@ -138,6 +155,27 @@ Rounded round_to_fp32(const RawSum& sum) {
   return {concat({slice(mantissa, 0, kMantissaBits), slice(exponent, 0, kExponentBits)}),
           is_nonzero & (is_negative ^ sum.negate),
           named("overflows", at_least(exponent, (1 << kExponentBits) - 1))};
+}
+
+Rounded smallest_addition(Netlist& netlist, const Summands& in) {
+  constexpr int kWidestForNarrowWindow = 64;
+  constexpr int kMostSkippedBits = 3;
+  const bool fast = netlist.for_speed();
+  std::vector<std::function<Rounded()>> ways{
+      [&] { return round_to_fp32(add_in_wide_window(in), fast); }};
+  const int full_bits = bits_to_count(std::max(1, in.s.range().value_bits()));
+  for (int bits = full_bits - 1; bits <= full_bits && in.s.width() <= kWidestForNarrowWindow;
+       ++bits) {
+    for (int skipped = 0; skipped <= std::min(bits, kMostSkippedBits); ++skipped) {
+      ways.emplace_back([&, bits, skipped] {
+        return round_to_fp32(add_in_narrow_window(in, bits, skipped), fast);
+      });
+    }
+  }
+  if (const char* force = std::getenv("ACC")) ways = {ways[std::atoi(force)]};
+  return cheapest<Rounded>(netlist, ways, [](const Rounded& result) {
+    return concat({result.magnitude, {result.sign, result.overflows}});
+  });
 }
 
 Word with_non_finite(const Rounded& finite, const Element& c, const NonFinite& s, Bit enable) {
@@ -174,13 +212,7 @@ Word accumulate(const Submodule& top, const BeatSum& sum, const Word& c, Bit use
                       kFp32);
   named("c_exponent", in.c.exponent);
 
-  std::vector<std::function<Rounded()>> ways{
-      [&] { return round_to_fp32(add_in_narrow_window(in)); },
-      [&] { return round_to_fp32(add_in_wide_window(in)); }};
-  if (const char* force = std::getenv("ACC")) ways = {ways[std::atoi(force)]};
-  const Rounded finite = cheapest<Rounded>(top.netlist(), ways, [](const Rounded& result) {
-    return concat({result.magnitude, {result.sign, result.overflows}});
-  });
+  const Rounded finite = smallest_addition(top.netlist(), in);
   return module.output("result_o",
                        with_non_finite(finite, in.c, non_finite, enable) | (c_bits & ~enable));
 }

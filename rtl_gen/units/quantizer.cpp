@@ -160,8 +160,8 @@ class BlockQuantizer {
   [[nodiscard]] Word float_magnitude(const Element& input, const Number& scale) const {
     const FloatType& type = format_.float_type;
     const int kept = type.mantissa_bits + 2;
-    const Normalized normal = normalize(input.significand.bits(), kZero,
-                                        Range{0, static_cast<double>(left_reach())}.width(), kept);
+    const Normalized normal =
+        normalize(input.significand.bits(), kZero, {bits_to_count(left_reach()), kept});
     const Number exponent = named(
         "exponent", BitHeap().add(input.exponent).subtract(normal.shift).subtract(scale).sum());
     // Below the normal range the shift is 1 - exponent.

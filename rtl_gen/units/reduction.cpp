@@ -49,20 +49,59 @@ RankedTerms rank_terms(const Submodule& top, const UnitConfig& unit, const Terms
   return ranked;
 }
 
-Number largest_rank(const Submodule& top, const RankedTerms& ranked) {
+// The exponent that anchors the window. `block_below` is its bits from `near_bits` up, less one.
+struct Window {
+  Number largest;
+  int near_bits;  // A term at a distance that needs more bits than these is shifted out.
+  Word block_below;
+};
+
+Window find_window(const Submodule& top, const RankedTerms& ranked, int near_bits) {
   const int count = static_cast<int>(ranked.ranks.size());
-  if (count == 1) return ranked.ranks.front();
+  const Range range = ranked.ranks.front().range().hull({});
   Submodule module(top, "maximum", "normalize", "The largest exponent of a non-zero term.", 1);
   std::vector<Word> ranks;
   for (const Number& rank : ranked.ranks) ranks.push_back(rank.bits());
   ranks = split_bus(module.input("exponent_i", concat(ranks)), count);
-  const Word largest = maximum(ranks, module.input("nonzero_i", ranked.nonzero));
-  return {module.output("largest_o", largest), ranked.ranks.front().range().hull({})};
+  const Word nonzero = module.input("nonzero_i", ranked.nonzero);
+  const Word largest = count == 1 ? ranks.front() : maximum(ranks, nonzero);
+  const Word upper = slice(largest, near_bits, width_of(largest) - near_bits);
+  const Word below =
+      BitHeap().add(Number::from_unsigned(upper)).add_constant(-1).low_bits(width_of(upper));
+  return {{module.output("largest_o", largest), range},
+          near_bits,
+          module.output("block_below_o", below, "the upper bits of largest_o, less one")};
+}
+
+// largest - exponent in `near_bits` bits, and one more for anything further. The difference is
+// negative only for a zero term, which any shift leaves zero.
+Number distance_below(const Window& window, const Number& exponent) {
+  const Word& largest = window.largest.bits();
+  const int near = window.near_bits;
+  const int far_bits = width_of(largest) - near;
+  if (far_bits < 2) {
+    return Number::from_unsigned(
+        BitHeap().add(window.largest).subtract(exponent).low_bits(width_of(largest)));
+  }
+  Word distance = BitHeap()
+                      .add(Number::from_unsigned(slice(largest, 0, near)))
+                      .subtract(Number::from_unsigned(slice(exponent.bits(), 0, near)))
+                      .low_bits(near + 1);
+  // Of two numbers known to be in order, the first is larger if it has a one that the other lacks.
+  const auto exceeds_exponent = [&](Word upper) {
+    for (int i = 0; i < far_bits; ++i)
+      upper[i] = upper[i] & ~slice(exponent.bits(), near + i, 1).front();
+    return any(upper);
+  };
+  const Bit is_far_with_borrow = exceeds_exponent(window.block_below);
+  distance.back() =
+      mux(distance.back(), is_far_with_borrow, exceeds_exponent(slice(largest, near, far_bits)));
+  return Number::from_unsigned(distance);
 }
 
 // `anchor` is the bit of a term that is at the top of the window when its exponent is `largest`.
 std::vector<Addend> align_terms(const Submodule& top, const UnitConfig& unit, const Terms& terms,
-                                const RankedTerms& ranked, const Number& largest, int anchor) {
+                                const RankedTerms& ranked, const Window& outside, int anchor) {
   Submodule module(
       top, "normalize", "normalize",
       fmt::format("Shifts a term into the {}-bit window of the largest, cutting toward zero.",
@@ -71,10 +110,11 @@ std::vector<Addend> align_terms(const Submodule& top, const UnitConfig& unit, co
   const Word value = module.input("value_i", ranked.values, "ones' complement, below the sign");
   const Bit sign = module.input("sign_i", ranked.signs).front();
   const Number exponent = input_number(module, "exponent_i", terms.exponents);
-  const Number window(module.shared_input("largest_i", largest.bits()), largest.range());
-  // The difference is negative only for a zero term, which any shift leaves zero.
-  const Number distance = Number::from_unsigned(
-      named("distance", BitHeap().add(window).subtract(exponent).low_bits(window.width())));
+  const Window window{
+      {module.shared_input("largest_i", outside.largest.bits()), outside.largest.range()},
+      outside.near_bits,
+      module.shared_input("block_below_i", outside.block_below)};
+  const Number distance = named("distance", distance_below(window, exponent));
   const int width = unit.f - 1;
   const Word low = shift_right({value, sign, sign}, distance, width - 1 - anchor, width);
   const double limit = std::ldexp(1, width) - 1;
@@ -123,8 +163,10 @@ BeatSum reduce_terms(const Submodule& top, const UnitConfig& unit, const Terms& 
   } else {
     const int anchor = unit.align == Align::LeadingOne ? 0 : terms.top_bit;
     const RankedTerms ranked = rank_terms(top, unit, terms);
-    sum.exponent = largest_rank(top, ranked);
-    sum.value = add_terms(top, align_terms(top, unit, terms, ranked, sum.exponent, anchor));
+    const Window window =
+        find_window(top, ranked, bits_to_count(unit.f - 2 + terms.top_bit - anchor));
+    sum.exponent = window.largest;
+    sum.value = add_terms(top, align_terms(top, unit, terms, ranked, window, anchor));
     sum.offset += anchor - (unit.f - 2);
   }
   return sum;

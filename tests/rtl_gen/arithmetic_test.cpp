@@ -137,7 +137,7 @@ TEST_P(Arithmetic, NormalizerStopsAtItsLimit) {
   const Word limit = input(4);
   const Word word = input(7);
   const Bit sign = input(1)[0];
-  const Normalized result = normalize(word, sign, 3, 4, limit);
+  const Normalized result = normalize(word, sign, {.shift_bits = 3, .keep = 4, .limit = limit});
   for_patterns([&] {
     const auto differing = static_cast<std::uint8_t>(of(word) ^ (is_set(sign) ? 127 : 0));
     const std::int64_t shift = std::min<std::int64_t>(std::countl_zero(differing) - 1, of(limit));
