@@ -29,3 +29,5 @@ endforeach()
 add_library(bdr_fuzzers OBJECT EXCLUDE_FROM_ALL fuzz/format_fuzzer.cpp fuzz/tensor_file_fuzzer.cpp)
 target_link_libraries(bdr_fuzzers PRIVATE bdr::sim)
 set_target_properties(bdr_fuzzers PROPERTIES UNITY_BUILD OFF)
+
+add_subdirectory(benchmarks)
