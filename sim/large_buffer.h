@@ -9,16 +9,19 @@
 
 namespace bdr {
 
-/// An empty vector with room for `count` values.
-inline std::vector<float> large_reserve(std::size_t count) {
+/// Asks for huge pages in memory that has not been touched yet.
+inline void prefer_huge_pages(void* start, std::size_t bytes) {
   constexpr std::size_t kHugePage = 2 << 20;
-  std::vector<float> values;
-  values.reserve(count);
-  void* start = values.data();
-  std::size_t bytes = count * sizeof(float);
   if (std::align(kHugePage, kHugePage, start, bytes) != nullptr) {
     madvise(start, bytes / kHugePage * kHugePage, MADV_HUGEPAGE);
   }
+}
+
+/// An empty vector with room for `count` values.
+inline std::vector<float> large_reserve(std::size_t count) {
+  std::vector<float> values;
+  values.reserve(count);
+  prefer_huge_pages(values.data(), count * sizeof(float));
   return values;
 }
 

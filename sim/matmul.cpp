@@ -8,6 +8,7 @@
 #include "bdr/core/parallel.h"
 #include "bdr/core/progress.h"
 #include "bdr/sim/fast/tiled_matmul.h"
+#include "bdr/sim/large_buffer.h"
 #include "bdr/sim/model.h"
 #include "bdr/sim/quantizer.h"
 #include "bdr/sim/tensor_rows.h"
@@ -91,7 +92,7 @@ MatmulResult matmul(const UnitConfig& unit, const Tensor& a, const Tensor& b,
   check_matmul(unit, a, b);
   const std::size_t dots = a.rows() * b.rows();
   const std::size_t beats_per_dot = (a.columns() + unit.r - 1) / unit.r;
-  MatmulResult result{{{a.rows(), b.rows()}, std::vector<float>(dots)}, dots * beats_per_dot};
+  MatmulResult result{{{a.rows(), b.rows()}, large_zeros(dots)}, dots * beats_per_dot};
   if (result.beats == 0) return result;
   result.cycles = count_cycles(unit, dots, beats_per_dot);
 

@@ -3,6 +3,7 @@
 #include "bdr/core/error.h"
 #include "bdr/core/parallel.h"
 #include "bdr/sim/fast/row_quantizer.h"
+#include "bdr/sim/large_buffer.h"
 #include "bdr/sim/quantizer.h"
 #include "bdr/sim/tensor_rows.h"
 
@@ -23,7 +24,7 @@ QuantizedTensor quantize(const Format& format, const Tensor& tensor, const Scali
 
 Tensor dequantize(const QuantizedTensor& quantized) {
   Tensor tensor{quantized.shape, {}};
-  tensor.values.reserve(quantized.rows.size() * tensor.columns());
+  tensor.values = large_reserve(quantized.rows.size() * tensor.columns());
   for (std::size_t row = 0; row < quantized.rows.size(); ++row) {
     std::vector<float> values =
         dequantize(quantized.format, quantized.rows[row], quantized.row_scales.at(row));
@@ -35,7 +36,7 @@ Tensor dequantize(const QuantizedTensor& quantized) {
 
 Tensor round_trip(const Format& format, const Tensor& tensor, const ScalingOptions& scaling,
                   int jobs) {
-  Tensor rounded{tensor.shape, std::vector<float>(tensor.values.size())};
+  Tensor rounded{tensor.shape, large_zeros(tensor.values.size())};
   round_trip(format, tensor, rounded.values, scaling, jobs);
   return rounded;
 }

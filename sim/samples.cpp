@@ -9,6 +9,7 @@
 #include "bdr/core/error.h"
 #include "bdr/core/interrupt.h"
 #include "bdr/core/text.h"
+#include "bdr/sim/large_buffer.h"
 #include "bdr/sim/qsnr.h"
 
 namespace bdr {
@@ -84,8 +85,7 @@ Tensor make_samples(const SampleOptions& options) {
     throw InputError("--vectors times --length must be in 1..{}, not {} times {}", kMostSamples,
                      options.vectors, options.length);
   }
-  Tensor samples{{options.vectors, options.length},
-                 std::vector<float>(options.vectors * options.length)};
+  Tensor samples{{options.vectors, options.length}, large_zeros(options.vectors * options.length)};
   SampleRandom random(options.seed);
   for (std::size_t row = 0; row < options.vectors; ++row) {
     check_interrupt();

@@ -13,6 +13,7 @@
 // That leaves SSE4, AVX2 and AVX-512, or NEON. The kernels keep vectors in arrays, which SVE's
 // cannot be.
 #define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+#define HWY_WANT_AVX3_DL
 #define HWY_TARGET_INCLUDE "bdr/sim/fast/kernels.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>

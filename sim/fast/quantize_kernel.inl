@@ -76,9 +76,9 @@ HWY_INLINE Elements round_float(const QuantizerPlan& plan, Floats size, Ints exp
   const Ints own = hn::Max(exponent_of(hn::BitCast(kI32, size)), lowest);
   const Ints step = own - ints(plan.fraction_bits);
   const Floats count = hn::Round(times_power_of_two(size, hn::Neg(step)));
-  return {hn::Min(times_power_of_two(count, step),
-                  times_power_of_two(floats(plan.largest), exponent)),
-          count, hn::ShiftLeftSame(own - lowest, plan.fraction_bits), ints(0)};
+  return {
+      hn::Min(times_power_of_two(count, step), times_power_of_two(floats(plan.largest), exponent)),
+      count, hn::ShiftLeftSame(own - lowest, plan.fraction_bits), ints(0)};
 }
 
 HWY_INLINE Floats finite_size(Floats size) {

@@ -58,7 +58,7 @@ HWY_INLINE Window<Vector> window_under(Vector largest, int window) {
 
 // Toward zero. Highway's ConvertTo also saturates, which would double the cost.
 HWY_INLINE Ints truncate_in_range(Floats value) {
-#if HWY_TARGET == HWY_AVX3
+#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX3_DL
   return Ints{_mm512_cvttps_epi32(value.raw)};
 #elif HWY_TARGET == HWY_AVX2
   return Ints{_mm256_cvttps_epi32(value.raw)};
@@ -68,11 +68,17 @@ HWY_INLINE Ints truncate_in_range(Floats value) {
 }
 
 HWY_INLINE Ints add_pair_products(Ints sum, Ints a_pairs, Ints b_pairs) {
+#if HWY_TARGET == HWY_AVX3_DL
+  // This target has AVX-512 VNNI, but Highway 1.0 neither uses it nor enables its intrinsics.
+  asm("vpdpwssd %2, %1, %0" : "+v"(sum.raw) : "v"(a_pairs.raw), "v"(b_pairs.raw));
+  return sum;
+#else
   const hn::ScalableTag<std::int16_t> i16;
   Ints other = ints(0);
   const Ints products = hn::ReorderWidenMulAccumulate(kI32, hn::BitCast(i16, a_pairs),
                                                       hn::BitCast(i16, b_pairs), ints(0), other);
   return sum + hn::RearrangeToOddPlusEven(products, other);
+#endif
 }
 
 // The integer sums of `length` products, from element `first` on.
@@ -103,19 +109,30 @@ HWY_INLINE Floats accumulate_long_sum(Floats acc, Ints sum, Floats step) {
 
 HWY_INLINE void reduce_narrow_terms(const BeatPlan& plan, const NarrowTile& tile,
                                     const Floats (&largest)[kCells]) {
+  Window<Floats> windows[kCells];
+  Ints sums[kCells];
 #pragma GCC unroll 8
   for (std::size_t cell = 0; cell < kCells; ++cell) {
-    const Window<Floats> window = window_under(largest[cell], plan.window);
-    Ints sum = ints(0);
-    for (std::size_t term = 0; term < plan.terms; ++term) {
-      sum += truncate_in_range(hn::Load(kF32, tile.terms + (term * kCells + cell) * kLanes) *
-                               window.inverse);
+    windows[cell] = window_under(largest[cell], plan.window);
+    sums[cell] = ints(0);
+  }
+  for (std::size_t term = 0; term < plan.terms; ++term) {
+#pragma GCC unroll 8
+    for (std::size_t cell = 0; cell < kCells; ++cell) {
+      sums[cell] += truncate_in_range(hn::Load(kF32, tile.terms + (term * kCells + cell) * kLanes) *
+                                      windows[cell].inverse);
     }
+  }
+  Ints lost = ints(0);
+#pragma GCC unroll 8
+  for (const Ints sum : sums) lost |= sum ^ truncate_in_range(hn::ConvertTo(kF32, sum));
+  const bool sums_fit_fp32 = hn::AllTrue(kI32, lost == ints(0));
+#pragma GCC unroll 8
+  for (std::size_t cell = 0; cell < kCells; ++cell) {
     const Floats acc = hn::LoadU(kF32, tile.sums + cell * kLanes);
-    const Floats rounded = hn::ConvertTo(kF32, sum);
-    hn::StoreU(HWY_LIKELY(hn::AllTrue(kI32, truncate_in_range(rounded) == sum))
-                   ? hn::MulAdd(rounded, window.step, acc)
-                   : accumulate_long_sum(acc, sum, window.step),
+    const Floats step = windows[cell].step;
+    hn::StoreU(sums_fit_fp32 ? hn::MulAdd(hn::ConvertTo(kF32, sums[cell]), step, acc)
+                             : accumulate_long_sum(acc, sums[cell], step),
                kF32, tile.sums + cell * kLanes);
   }
 }
@@ -192,7 +209,8 @@ HWY_INLINE void reduce_wide_terms(const BeatPlan& plan, const WideTile& tile,
   Doubles sums[kCells];
 #pragma GCC unroll 8
   for (std::size_t cell = 0; cell < kCells; ++cell) {
-    windows[cell] = window_under(hn::Min(largest[cell], hn::Set(kF64, kAboveAllTerms)), plan.window);
+    windows[cell] =
+        window_under(hn::Min(largest[cell], hn::Set(kF64, kAboveAllTerms)), plan.window);
     sums[cell] = hn::Zero(kF64);
   }
   for (std::size_t term = 0; term < plan.terms; ++term) {

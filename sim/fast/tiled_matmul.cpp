@@ -17,6 +17,7 @@
 #include "bdr/core/parallel.h"
 #include "bdr/core/progress.h"
 #include "bdr/sim/fast/tile_paths.h"
+#include "bdr/sim/large_buffer.h"
 #include "bdr/sim/model.h"
 #include "bdr/sim/tensor_rows.h"
 
@@ -34,6 +35,7 @@ template <typename Item>
 hwy::AlignedFreeUniquePtr<Item[]> aligned_array(std::size_t count) {
   auto items = hwy::AllocateAligned<Item>(std::max<std::size_t>(count, 1));
   if (!items) throw std::bad_alloc();
+  prefer_huge_pages(items.get(), count * sizeof(Item));
   return items;
 }
 
@@ -114,9 +116,10 @@ class TiledMatmul {
     const std::size_t length = row_length();
     for (std::size_t i = 0; i < room; ++i) {
       const std::size_t row = range.first + std::min(i, range.count - 1);
-      packed.rows[i] = path_.pack(quantizer, stretch(operand, row).first(i < range.count ? depth_.count : 0),
-                                  operand.scaling[row], {&packed.elements[i * length], length},
-                                  packed.scales.get() + i * row_scales());
+      packed.rows[i] =
+          path_.pack(quantizer, stretch(operand, row).first(i < range.count ? depth_.count : 0),
+                     operand.scaling[row], {&packed.elements[i * length], length},
+                     packed.scales.get() + i * row_scales());
       if (!packed.rows[i].fits) fits_ = false;
     }
     return packed;
@@ -199,7 +202,8 @@ class TiledMatmul {
   Path path_{unit_};
   RowQuantizer a_quantizer_{unit_.a};
   RowQuantizer b_quantizer_{unit_.b};
-  std::size_t width_ = kTileVectors * kernels()->lanes * sizeof(float) / sizeof(Scale);  // Of a tile.
+  std::size_t width_ =
+      kTileVectors * kernels()->lanes * sizeof(float) / sizeof(Scale);  // Of a tile.
   IndexRange columns_{};  // The slab: these rows of B,
   IndexRange depth_{};    // and this part of K.
   Packed slab_;
