@@ -3,5 +3,5 @@
 # Lists the project's C and C++ files, one on each line.
 [ $# -gt 0 ] || set -- core sim rtl_gen tb synth cli tests examples
 for folder in "$@"; do
-  [ ! -d "$folder" ] || find "$folder" -name '*.cpp' -o -name '*.h' -o -name '*.c'
+  [ ! -d "$folder" ] || find "$folder" -name '*.cpp' -o -name '*.h' -o -name '*.inl' -o -name '*.c'
 done
