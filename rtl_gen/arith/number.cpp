@@ -32,8 +32,10 @@ Range Range::operator*(const Range& other) const {
   return {least, most};
 }
 
-Number::Number(Word bits, Range range)
-    : bits_(resized(std::move(bits), range.width())), range_(range) {}
+Number::Number(Word bits, Range range) : bits_(std::move(bits)), range_(range) {
+  const Bit fill = range.is_signed() && !bits_.empty() ? bits_.back() : kZero;
+  bits_.resize(range.width(), fill);
+}
 
 Number Number::from_unsigned(const Word& bits) {
   return {bits, {0, std::ldexp(1, width_of(bits)) - 1}};

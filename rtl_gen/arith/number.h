@@ -34,7 +34,7 @@ inline int bits_to_count(int largest) { return Range{0, static_cast<double>(larg
 class Number {
  public:
   Number() = default;
-  /// The caller vouches for the range, and `bits` are cut or zero-extended to its width.
+  /// The caller vouches for the range, and `bits` are cut or extended to its width.
   Number(Word bits, Range range);
   static Number from_unsigned(const Word& bits);
   static Number from_signed(const Word& bits);

@@ -100,6 +100,12 @@ Bit Netlist::add_node(Node node) {
   return {this, static_cast<int>(nodes.size()) - 1};
 }
 
+std::size_t Netlist::GateHash::operator()(const GateKey& key) const {
+  std::size_t hash = 0;
+  for (const int part : key) hash = hash * 1000003 + static_cast<std::size_t>(part);
+  return hash;
+}
+
 Netlist::GateKey Netlist::key_of(Op op, const Word& fanin) {
   GateKey key{static_cast<int>(op), 0, 0, 0};
   std::ranges::transform(fanin, key.begin() + 1, &Bit::literal);

@@ -6,8 +6,8 @@
 
 #include <array>
 #include <cstdint>
-#include <map>
 #include <string>
+#include <unordered_map>
 #include <vector>
 
 namespace bdr::hw {
@@ -145,10 +145,13 @@ class Netlist {
 
  private:
   using GateKey = std::array<int, 4>;
+  struct GateHash {
+    std::size_t operator()(const GateKey& key) const;
+  };
   static GateKey key_of(Op op, const Word& fanin);
 
   bool for_speed_;
-  std::map<GateKey, int> gates_;
+  std::unordered_map<GateKey, int, GateHash> gates_;
 };
 
 }  // namespace bdr::hw

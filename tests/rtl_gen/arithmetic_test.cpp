@@ -77,6 +77,13 @@ TEST_P(Arithmetic, WidthsFollowFromRanges) {
   EXPECT_EQ(BitHeap().subtract(small).add_constant(-4).sum().width(), 5);
 }
 
+TEST_P(Arithmetic, RangesTooWideForADoubleKeepTheirSign) {
+  start();
+  const Word bits = input(60);
+  const Number wide = Number::from_signed(bits);
+  for_patterns([&] { EXPECT_EQ(of(wide), of(bits) << 4 >> 4); });
+}
+
 TEST_P(Arithmetic, ProductsOfEveryShape) {
   for (const auto& [x_bits, y_bits] : {std::pair{2, 2}, {2, 4}, {8, 4}, {8, 8}, {16, 15}}) {
     for (const auto make : {Number::from_signed, Number::from_unsigned}) {

@@ -182,6 +182,46 @@ TEST(TunedDatapath, NamedFormatsMatchTheModel) {
   }
 }
 
+// Sums of products seldom leave a wide s with few bits set, so this feeds the last stage directly.
+TEST(TunedDatapath, AccumulateRoundsAnySumOnce) {
+  DatapathDice dice;
+  for (int width = 2; width <= 64 && !HasFailure(); width += width < 36 ? 1 : 7) {
+    constexpr int kOffset = -260;
+    Netlist netlist(width % 3 == 0 && width != 27);
+    const BeatSum sum{Number::from_signed(netlist.add_input("s", width, "")),
+                      Number::from_unsigned(netlist.add_input("exponent", 9, "")),
+                      {},
+                      kOffset,
+                      {}};
+    const Word c = netlist.add_input("c", 32, "");
+    const Word result = accumulate(Submodule(netlist), sum, c, kOne, kOne);
+    NetlistSimulator simulator(netlist);
+    for (int round = 0; round < 100 * datapath_effort(); ++round) {
+      std::vector<std::uint32_t> expected;
+      for (int pattern = 0; pattern < NetlistSimulator::kPatterns; ++pattern) {
+        const auto raw =
+            static_cast<std::int64_t>(std::uint64_t{dice.bits(32)} << 32 | dice.bits(32));
+        const std::int64_t s = raw >> dice.between(64 - width, 63)
+                                          << dice.below(2) * dice.below(width) << (64 - width) >>
+                               (64 - width);
+        const int exponent = dice.between(40, 400);
+        ExactSum exact;
+        exact.add({s < 0 ? -static_cast<__uint128_t>(s) : s, exponent + kOffset, s < 0});
+        const std::uint32_t addend = dice.addend_for(exact.to_fp32().bits);
+        exact.add(bdr::decode_float(kFp32, addend));
+        expected.push_back(exact.to_fp32().bits);
+        simulator.set(sum.value.bits(), pattern, s);
+        simulator.set(sum.exponent.bits(), pattern, exponent);
+        simulator.set(c, pattern, addend);
+      }
+      simulator.run();
+      for (int pattern = 0; pattern < NetlistSimulator::kPatterns; ++pattern) {
+        ASSERT_EQ(simulator.get(result, pattern), expected[pattern]) << "width " << width;
+      }
+    }
+  }
+}
+
 TEST(TunedDatapath, LongBeatsMatchTheModel) {
   DatapathDice dice;
   UnitOptions options;
