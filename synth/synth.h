@@ -2,6 +2,7 @@
 // several processes may share the cache.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <map>
 #include <string>
@@ -53,8 +54,12 @@ struct ModuleArea {
   double area = 0;  ///< Of one instance's own cells, without its submodules.
 };
 
+/// In data-flow order.
+inline constexpr std::array<std::string_view, 7> kStageNames{
+    "quantize", "hadamard", "normalize", "reduce", "accumulate", "control", "logic"};
+
 struct StageArea {
-  std::string stage;  ///< hadamard, normalize, reduce, accumulate, quantize or control.
+  std::string stage;  ///< One of kStageNames.
   double area = 0;    ///< Without flip-flops.
 };
 

@@ -1,0 +1,190 @@
+#include "bdr/synth/liberty/cell_reader.h"
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+
+#include "bdr/core/text.h"
+#include "bdr/synth/truth.h"
+
+namespace bdr::liberty {
+namespace {
+
+// "10ps" is 1e-11.
+double unit_value(const std::string& text, double fallback) {
+  static const std::map<char, double> prefixes{
+      {'f', 1e-15}, {'p', 1e-12}, {'n', 1e-9}, {'u', 1e-6}, {'m', 1e-3}};
+  char* rest = nullptr;
+  const double count = std::strtod(text.c_str(), &rest);
+  if (count <= 0) return fallback;
+  const auto prefix = prefixes.find(to_lower(trim(rest))[0]);
+  return prefix == prefixes.end() ? count : count * prefix->second;
+}
+
+double capacitance_unit(const Statement& library) {
+  const Statement* unit = library.find("capacitive_load_unit");
+  if (unit == nullptr) return 1e-12;
+  return unit_value(std::string(unit->value(0)).append(unit->value(1)), 1e-12);
+}
+
+bool is_special_purpose(const Statement& cell) {
+  constexpr std::array<std::string_view, 6> kMarks{
+      "dont_use", "is_isolation_cell", "is_level_shifter", "always_on", "pad_cell", "is_macro_cell"};
+  constexpr std::array<std::string_view, 6> kGroups{"latch", "statetable", "ff_bank",
+                                                    "bus",   "bundle",     "latch_bank"};
+  return std::ranges::any_of(kMarks,
+                             [&](auto mark) { return to_lower(cell.text(mark)) == "true"; }) ||
+         std::ranges::any_of(kGroups, [&](auto group) { return cell.find(group) != nullptr; });
+}
+
+bool is_ground(const Statement& cell, std::string_view rail) {
+  return std::ranges::any_of(cell.children, [&](const Statement& pin) {
+    return pin.name == "pg_pin" && pin.value() == rail && pin.text("pg_type").ends_with("ground");
+  });
+}
+
+// False when the attribute is there but is not one pin or its complement.
+bool read_control(std::string_view expression, const std::vector<std::string>& inputs,
+                  ControlPin& control) {
+  if (expression.empty()) return true;
+  for (std::size_t i = 0; i < inputs.size(); ++i) {
+    const std::optional<std::uint64_t> truth = truth_table(expression, {inputs[i]});
+    if (truth == kBufferTruth || truth == kInverterTruth) {
+      control = {static_cast<int>(i), truth == kInverterTruth};
+    }
+  }
+  return control.index >= 0;
+}
+
+bool read_flip_flop(const Statement& state, const std::vector<std::string>& inputs, Cell& cell) {
+  const bool plain = read_control(state.text("clocked_on"), inputs, cell.clock) &&
+                     read_control(state.text("next_state"), inputs, cell.data) &&
+                     read_control(state.text("clear"), inputs, cell.clear) &&
+                     read_control(state.text("preset"), inputs, cell.preset);
+  const std::size_t known = 2 + (cell.clear.index >= 0 ? 1 : 0) + (cell.preset.index >= 0 ? 1 : 0);
+  return plain && cell.is_flip_flop() && !cell.clock.inverted && cell.data.index >= 0 &&
+         inputs.size() == known;
+}
+
+std::optional<std::uint64_t> state_function(std::string_view expression, const Statement& state) {
+  const std::optional<std::uint64_t> truth =
+      truth_table(expression, {std::string(state.value(0)), std::string(state.value(1))});
+  if (!truth) return std::nullopt;
+  return ((*truth >> 2) & 1) | (*truth & 2);  // The rows where the two variables differ.
+}
+
+LoadLine mean_line(const std::vector<LoadLine>& lines, double scale) {
+  LoadLine mean;
+  for (const LoadLine& line : lines) {
+    mean.unloaded += line.unloaded * scale / static_cast<double>(lines.size());
+    mean.per_pf += line.per_pf * scale / static_cast<double>(lines.size());
+  }
+  return mean;
+}
+
+}  // namespace
+
+CellReader::CellReader(const Statement& library)
+    : ns_(unit_value(std::string(library.text("time_unit")), 1e-9) / 1e-9),
+      pf_(capacitance_unit(library) / 1e-12),
+      volts_(unit_value(std::string(library.text("voltage_unit")), 1)),
+      leakage_mw_(unit_value(std::string(library.text("leakage_power_unit")), 1e-9) / 1e-3),
+      voltage_(library.number("nom_voltage") * volts_) {
+  for (const Statement& child : library.children) {
+    if (child.name.ends_with("_template")) templates_[child.value()] = &child;
+  }
+  if (const Statement* corner = library.find("operating_conditions"); corner && voltage_ == 0) {
+    voltage_ = corner->number("voltage") * volts_;
+  }
+}
+
+bool CellReader::has_units_of(const CellReader& other) const {
+  return ns_ == other.ns_ && pf_ == other.pf_ && volts_ == other.volts_;
+}
+
+// The line through the first and the middle load of a table, at a slew a third of the way up.
+LoadLine CellReader::fit_table(const Statement& table) const {
+  const Statement* body = table.find("values");
+  const std::vector<double> values = body == nullptr ? std::vector<double>() : body->numbers();
+  if (values.empty()) return {};
+  const auto shape = templates_.find(table.value());
+  for (const std::string axis : {"1", "2"}) {
+    if (shape == templates_.end()) break;
+    if (!shape->second->text("variable_" + axis).ends_with("capacitance")) continue;
+    const Statement* index = table.find("index_" + axis);
+    if (index == nullptr) index = shape->second->find("index_" + axis);
+    const std::vector<double> loads = index == nullptr ? std::vector<double>() : index->numbers();
+    const std::size_t middle = loads.size() / 2;
+    if (middle == 0 || values.size() % loads.size() != 0 || loads[middle] <= loads[0]) break;
+    const std::size_t slews = values.size() / loads.size();
+    const auto at = [&](std::size_t load) {
+      return values[axis == "1" ? load * slews + slews / 3 : slews / 3 * loads.size() + load];
+    };
+    const double slope = (at(middle) - at(0)) / (loads[middle] - loads[0]);
+    return {at(0) - slope * loads[0], slope / pf_};
+  }
+  return {values[values.size() / 3], 0};
+}
+
+CellPin CellReader::read_pin(const Statement& cell, const Statement& pin) const {
+  std::vector<LoadLine> energies;
+  std::vector<LoadLine> delays;
+  for (const Statement& group : pin.children) {
+    const bool is_power =
+        group.name == "internal_power" && !is_ground(cell, group.text("related_pg_pin"));
+    for (const Statement& table : group.children) {
+      if (is_power && table.name.ends_with("power")) energies.push_back(fit_table(table));
+      if (table.name == "cell_rise" || table.name == "cell_fall") {
+        delays.push_back(fit_table(table));
+      }
+    }
+  }
+  return {.name = "",
+          .capacitance_pf = pin.number("capacitance") * pf_,
+          .energy_pj = mean_line(energies, pf_ * volts_ * volts_),
+          .delay_ns = mean_line(delays, ns_)};
+}
+
+double CellReader::leakage(const Statement& cell) const {
+  std::vector<LoadLine> states;
+  for (const Statement& group : cell.children) {
+    if (group.name == "leakage_power" && !is_ground(cell, group.text("related_pg_pin"))) {
+      states.push_back({group.number("value"), 0});
+    }
+  }
+  return cell.number("cell_leakage_power", mean_line(states, 1).unloaded) * leakage_mw_;
+}
+
+std::optional<Cell> CellReader::read(const Statement& group) const {
+  if (is_special_purpose(group)) return std::nullopt;
+  Cell cell;
+  cell.name = group.value();
+  cell.area = group.number("area");
+  cell.leakage_mw = leakage(group);
+  std::vector<std::string> inputs;
+  std::vector<std::string_view> functions;
+  for (const Statement& pin : group.children) {
+    const std::string_view direction = pin.text("direction");
+    if (pin.name != "pin" || direction == "internal") continue;
+    const bool is_input = direction == "input";
+    if ((!is_input && direction != "output") || pin.find("three_state")) return std::nullopt;
+    for (std::size_t i = 0; i < pin.values.size(); ++i) {
+      (is_input ? cell.inputs : cell.outputs).emplace_back(read_pin(group, pin)).name = pin.value(i);
+      if (is_input) inputs.emplace_back(pin.value(i));
+      if (!is_input) functions.push_back(pin.text("function"));
+    }
+  }
+  const Statement* state = group.find("ff");
+  if (inputs.empty() || functions.empty() || functions.size() > 2) return std::nullopt;
+  if (state != nullptr && !read_flip_flop(*state, inputs, cell)) return std::nullopt;
+  for (std::size_t i = 0; i < functions.size(); ++i) {
+    const std::optional<std::uint64_t> truth = state == nullptr
+                                                   ? truth_table(functions[i], inputs)
+                                                   : state_function(functions[i], *state);
+    if (!truth) return std::nullopt;
+    cell.outputs[i].truth = *truth;
+  }
+  return cell;
+}
+
+}  // namespace bdr::liberty

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include "bdr/synth/liberty/library.h"
+#include "bdr/synth/liberty/syntax.h"
+
+namespace bdr::liberty {
+
+/// Turns the `cell` groups of one Liberty file into Cells, in ns, pF, pJ and mW.
+class CellReader {
+ public:
+  explicit CellReader(const Statement& library);
+
+  /// Nothing for a cell that the flows have no use for, such as a latch or a three-state driver.
+  [[nodiscard]] std::optional<Cell> read(const Statement& group) const;
+  [[nodiscard]] double voltage() const { return voltage_; }
+  [[nodiscard]] bool has_units_of(const CellReader& other) const;
+
+ private:
+  [[nodiscard]] CellPin read_pin(const Statement& cell, const Statement& pin) const;
+  [[nodiscard]] LoadLine fit_table(const Statement& table) const;
+  [[nodiscard]] double leakage(const Statement& cell) const;
+
+  std::map<std::string_view, const Statement*> templates_;
+  double ns_;
+  double pf_;
+  double volts_;
+  double leakage_mw_;
+  double voltage_;
+};
+
+}  // namespace bdr::liberty

@@ -1,0 +1,101 @@
+#include "bdr/synth/liberty/library.h"
+
+#include <algorithm>
+#include <map>
+#include <mutex>
+#include <nlohmann/json.hpp>
+
+#include "bdr/core/cache.h"
+#include "bdr/core/error.h"
+#include "bdr/synth/liberty/merge.h"
+
+namespace bdr {
+
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(LoadLine, unloaded, per_pf)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(CellPin, name, truth, capacitance_pf, energy_pj, delay_ns)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ControlPin, index, inverted)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Cell, name, area, leakage_mw, inputs, outputs, clock, data,
+                                   clear, preset, text_offset, text_size)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Library, name, voltage, cells)
+
+namespace {
+
+constexpr std::string_view kLibraryEntryVersion = "library 1";
+
+fs::path default_liberty() {
+  if (const std::optional<fs::path> path = find_default_liberty()) return *path;
+  throw ToolError(
+      "the default library osu018 was not found; install it (on Debian: apt-get install "
+      "qflow-tech-osu018) or give --liberty");
+}
+
+std::string library_fingerprint(const std::vector<fs::path>& files,
+                                const std::vector<std::string>& dont_use) {
+  std::string hash(kLibraryEntryVersion);
+  for (const fs::path& file : files) hash = content_hash({hash, read_file(file)});
+  for (const std::string& pattern : dont_use) hash = content_hash({hash, "dont-use", pattern});
+  return hash;
+}
+
+}  // namespace
+
+std::optional<fs::path> find_default_liberty() {
+  for (const char* prefix : {"/usr/share", "/usr/local/share"}) {
+    const fs::path path = fs::path(prefix) / "qflow/tech/osu018/osu018_stdcells.lib";
+    if (fs::exists(path)) return path;
+  }
+  return std::nullopt;
+}
+
+bool Cell::computes(int input_count, std::uint64_t truth) const {
+  return !is_flip_flop() && std::ssize(inputs) == input_count && outputs.size() == 1 &&
+         outputs[0].truth == truth;
+}
+
+std::optional<int> Library::find(std::string_view cell) const {
+  const auto found = std::ranges::find(cells, cell, &Cell::name);
+  if (found == cells.end()) return std::nullopt;
+  return static_cast<int>(found - cells.begin());
+}
+
+std::optional<int> Library::smallest(int input_count, std::uint64_t truth) const {
+  std::optional<int> best;
+  for (int i = 0; i < std::ssize(cells); ++i) {
+    if (cells[i].computes(input_count, truth) && (!best || cells[i].area < cells[*best].area)) {
+      best = i;
+    }
+  }
+  return best;
+}
+
+std::string Library::text_with(const std::set<int>& wanted) const {
+  const std::string whole = read_file(file);
+  std::string text = whole.substr(0, cells.front().text_offset);
+  for (const int cell : wanted)
+    text += whole.substr(cells[cell].text_offset, cells[cell].text_size);
+  return text + "}\n";
+}
+
+const Library& load_library(const std::vector<fs::path>& files,
+                            const std::vector<std::string>& dont_use) {
+  const std::vector<fs::path> sources = files.empty() ? std::vector{default_liberty()} : files;
+  const std::string fingerprint = library_fingerprint(sources, dont_use);
+  const fs::path entry = cached_directory("liberty", fingerprint, [&](const fs::path& work) {
+    std::string merged;
+    const nlohmann::json summary = liberty::merge_files(sources, dont_use, merged);
+    write_file(work / "library.lib", merged);
+    write_file(work / "cells.json",
+               summary.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace));
+  });
+
+  static std::mutex mutex;
+  static std::map<fs::path, Library> loaded;
+  const std::lock_guard lock(mutex);
+  if (const auto found = loaded.find(entry); found != loaded.end()) return found->second;
+  auto library = nlohmann::json::parse(read_file(entry / "cells.json")).get<Library>();
+  library.fingerprint = fingerprint;
+  library.file = entry / "library.lib";
+  return loaded.emplace(entry, std::move(library)).first->second;
+}
+
+}  // namespace bdr

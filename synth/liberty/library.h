@@ -1,0 +1,75 @@
+// A standard-cell library, reduced to the cells and figures that the flows use.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "bdr/core/files.h"
+
+namespace bdr {
+
+/// A figure that grows with the load on an output, at a typical input slew.
+struct LoadLine {
+  double unloaded = 0;
+  double per_pf = 0;
+
+  [[nodiscard]] double at(double load_pf) const { return unloaded + per_pf * load_pf; }
+};
+
+struct CellPin {
+  std::string name;
+  std::uint64_t truth = 0;  ///< An output's function of the inputs, or of a flip-flop's state.
+  double capacitance_pf = 0;
+  LoadLine energy_pj;  ///< Spent inside the cell on each transition of this pin.
+  LoadLine delay_ns;   ///< Outputs only.
+};
+
+/// An input of a flip-flop.
+struct ControlPin {
+  int index = -1;  ///< Into Cell::inputs; -1 when the cell has no such pin.
+  bool inverted = false;
+};
+
+/// Combinational logic of up to six inputs, or a plain rising-edge flip-flop.
+struct Cell {
+  std::string name;
+  double area = 0;
+  double leakage_mw = 0;
+  std::vector<CellPin> inputs;
+  std::vector<CellPin> outputs;
+  ControlPin clock, data, clear, preset;
+  std::size_t text_offset = 0;  ///< Its group in Library::file.
+  std::size_t text_size = 0;
+
+  [[nodiscard]] bool is_flip_flop() const { return clock.index >= 0; }
+  [[nodiscard]] bool computes(int input_count, std::uint64_t truth) const;
+};
+
+struct Library {
+  std::string name;
+  std::string fingerprint;
+  fs::path file;  ///< In the cache: one plain Liberty file with exactly `cells`.
+  double voltage = 0;
+  std::vector<Cell> cells;
+
+  /// The index of a cell, or nothing.
+  [[nodiscard]] std::optional<int> find(std::string_view cell) const;
+  /// The smallest one-output cell with that function, or nothing.
+  [[nodiscard]] std::optional<int> smallest(int input_count, std::uint64_t truth) const;
+  /// A Liberty file with only these cells, which tools read much faster than the whole.
+  [[nodiscard]] std::string text_with(const std::set<int>& wanted) const;
+};
+
+/// Where osu018 is installed, if it is.
+std::optional<fs::path> find_default_liberty();
+
+/// Reads the files of one library (none: osu018), plain or gzip, leaving out cells that are marked
+/// `dont_use`, serve power domains, or match a pattern. The work is cached, and the result lives
+/// as long as the process. Throws InputError, or ToolError when osu018 is not installed.
+const Library& load_library(const std::vector<fs::path>& files,
+                            const std::vector<std::string>& dont_use);
+
+}  // namespace bdr

@@ -1,0 +1,31 @@
+// Maps one module's logic: ABC offers starting points, annealing shrinks the best, and ABC checks it.
+#pragma once
+
+#include "bdr/core/files.h"
+#include "bdr/synth/mapping/gates.h"
+
+namespace bdr::mapping {
+
+/// Change it when the same inputs start to give another result, so that old cache entries lapse.
+inline constexpr std::string_view kMapperVersion = "mapper 1";
+
+struct ModulePlan {
+  bool use_abc = true;
+  int sweeps = 0;
+  bool keep_delay = false;
+  double timeout_seconds = 0;
+};
+
+struct MappedModule {
+  Network network;  ///< With the inputs and outputs of the logic, in order.
+  fs::path folder;  ///< In the cache, with the scripts. Empty for logic that is only wires.
+};
+
+/// Throws ToolError.
+MappedModule map_module(const Logic& logic, const GateSet& gates, const ModulePlan& plan);
+
+/// Throws ToolError unless ABC finds the two equal, or gives up without finding a difference.
+void check_mapping(const Logic& logic, const Network& network, const GateSet& gates,
+                   const fs::path& work, double timeout_seconds);
+
+}  // namespace bdr::mapping
