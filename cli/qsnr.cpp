@@ -6,6 +6,7 @@
 #include "bdr/core/progress.h"
 #include "bdr/core/table.h"
 #include "bdr/core/text.h"
+#include "bdr/sim/io/axes.h"
 #include "bdr/sim/io/tensor_file.h"
 #include "command.h"
 #include "json_output.h"
@@ -39,6 +40,8 @@ class QsnrCommand : public Command {
     arguments.required("format", &names_, "Formats to measure");
     arguments.option("--input", &input_,
                      "A tensor, or every float tensor of a file; each row is a vector");
+    arguments.option("--axis", &axis_,
+                     "The input's axis that vectors run along (default: -1, the last)");
     arguments.option("--distribution", &samples_.distribution,
                      distribution_names() + " (default: paper, N(0, |N(0,1)|))");
     arguments.option("--vectors", &vectors_, "Random vectors (default: 10000)");
@@ -46,10 +49,12 @@ class QsnrCommand : public Command {
     arguments.option("--seed", &samples_.seed, "Seed of the random vectors (default: 1)");
     arguments.option("--scaling", &method_,
                      "none, amax or delayed (default), for formats with no scale field");
-    arguments.option("--window", &window_, "Earlier rows that delayed scaling sees (default: 1024)");
+    arguments.option("--window", &window_,
+                     "Earlier rows that delayed scaling sees (default: 1024)");
     arguments.flag("--dot", &dot_, "Also report the unit's dot-product error as f varies");
-    arguments.option("-f", &windows_,
-                     fmt::format("Values of f to try; implies --dot (default: {})", kDefaultWindows));
+    arguments.option(
+        "-f", &windows_,
+        fmt::format("Values of f to try; implies --dot (default: {})", kDefaultWindows));
     arguments.option("-r", &unit_.r, "Elements per beat; implies --dot");
     arguments.option("--b", &unit_.b, "Format of operand b; implies --dot");
     arguments.option("--align", &unit_.align, "leading-one or exponent; implies --dot");
@@ -79,7 +84,11 @@ class QsnrCommand : public Command {
         throw InputError("{} describes random vectors; drop it or --input", flag);
       }
     }
-    if (jobs_ < 0) throw InputError("--jobs must be 1 or more, or 0 for all processors");
+    if (arguments.given("--axis") && !arguments.given("--input")) {
+      throw InputError("--axis picks an axis of a tensor; add --input");
+    }
+    if (jobs_ < 0 || jobs_ > 1024) throw InputError("--jobs must be in 0..1024, not {}", jobs_);
+    if (window_ == 0) throw InputError("--window must be 1 or more");
     for (const char* flag : {"-f", "-r", "--b", "--align"}) dot_ |= arguments.given(flag);
     samples_.vectors = vectors_;
     samples_.length = length_;
@@ -117,10 +126,12 @@ class QsnrCommand : public Command {
       std::vector<std::string> notes;
       if (many_tensors_ && !info.is_float) {
         notes.push_back(fmt::format("skipped {}, which holds {}", quote(info.name), info.type));
+      } else if (many_tensors_ && !has_axis(info)) {
+        notes.push_back(fmt::format("skipped {}, which has no axis {}", quote(info.name), axis_));
       } else {
         measure_named(read_tensor(info.spec, &notes), info);
       }
-      for (const std::string& note : notes) fmt::print(stderr, "bdr: note: {}\n", printable(note));
+      for (const std::string& note : notes) fmt::print(stderr, "note: {}\n", printable(note));
       progress.advance();
     }
     if (results_.front().total.rows == 0) {
@@ -129,9 +140,17 @@ class QsnrCommand : public Command {
     }
   }
 
-  void measure_named(const Tensor& tensor, const TensorInfo& info) {
+  [[nodiscard]] bool has_axis(const TensorInfo& info) const {
+    const int rank = std::max(1, static_cast<int>(info.shape.size()));
+    return axis_ >= -rank && axis_ < rank;
+  }
+
+  void measure_named(Tensor tensor, const TensorInfo& info) {
     try {
-      measure(tensor, info.name);
+      const std::size_t axis = resolve_axis(tensor, axis_);
+      const std::size_t last = resolve_axis(tensor, -1);
+      if (axis != last) require_finite(tensor);  // Gives the position before the axes move.
+      measure(move_axis(std::move(tensor), axis, last), info.name);
     } catch (const InputError& error) {
       throw InputError("{}: {}", quote(info.spec), error.what());
     }
@@ -144,7 +163,7 @@ class QsnrCommand : public Command {
       result.total += qsnr;
       if (bound) result.bound = std::min(*bound, result.bound.value_or(*bound));
       if (many_tensors_) {
-        Json entry = {{"tensor", name}, {"shape", tensor.shape}};
+        Json entry = {{"tensor", name}, {"length", tensor.columns()}};
         entry.update(qsnr_json(qsnr, bound));
         result.tensors.push_back(entry);
         add_row(result.format, printable(name), qsnr, bound);
@@ -155,7 +174,7 @@ class QsnrCommand : public Command {
 
   void measure_dot(const UnitConfig& unit, const Tensor& tensor, const std::string& name,
                    Json& dots) {
-    const DotFidelity fidelity = measure_dot_fidelity(unit, tensor, scaling_);
+    const DotFidelity fidelity = measure_dot_fidelity(unit, tensor, scaling_, jobs_);
     dots.push_back({{"f", unit.f},
                     {"cuts", !unit.is_exact()},
                     {"unit_snr_db", fidelity.unit_db},
@@ -167,9 +186,9 @@ class QsnrCommand : public Command {
   }
 
   static Json qsnr_json(const Qsnr& qsnr, std::optional<double> bound) {
-    return {{"qsnr_db", qsnr.mean_db()},     {"bound_db", decibels_json(bound)},
-            {"worst_db", worst_db(qsnr)},    {"pooled_db", qsnr.pooled_db()},
-            {"vectors", qsnr.rows},          {"exact_vectors", qsnr.exact_rows}};
+    return {{"qsnr_db", qsnr.mean_db()},  {"bound_db", decibels_json(bound)},
+            {"worst_db", worst_db(qsnr)}, {"pooled_db", qsnr.pooled_db()},
+            {"vectors", qsnr.rows},       {"exact_vectors", qsnr.exact_rows}};
   }
 
   static double worst_db(const Qsnr& qsnr) { return qsnr.rows > 0 ? qsnr.worst_db : std::nan(""); }
@@ -211,8 +230,9 @@ class QsnrCommand : public Command {
       add_row(result.format, "(all)", result.total, result.bound);
     }
     print_table(table_);
-    fmt::print("\nQSNR is the mean in dB over the vectors that have an error. "
-               "The bound is the paper's Theorem 1.\n");
+    fmt::print(
+        "\nQSNR is the mean in dB over the vectors that have an error. "
+        "The bound is the paper's Theorem 1.\n");
     if (!dot_) return;
     fmt::print("\n");
     print_table(dot_table_);
@@ -221,6 +241,7 @@ class QsnrCommand : public Command {
 
   std::vector<std::string> names_;
   std::string input_;
+  int axis_ = -1;
   SampleOptions samples_;
   std::uint64_t vectors_ = samples_.vectors;
   std::uint64_t length_ = samples_.length;

@@ -71,7 +71,7 @@ struct MatmulError {
   bool sampled = false;        ///< Only a spread of rows and columns was looked at.
 };
 
-/// Samples about 4,096 outputs of a product of over 2^28 multiplies, unless `every_output` is set.
+/// Samples up to 4,096 outputs of a product of over 2^28 multiplies, unless `every_output` is set.
 MatmulError matmul_error(const Tensor& a, const Tensor& b, const Tensor& c, int jobs = 0,
                          bool every_output = false);
 

@@ -1,18 +1,19 @@
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <random>
 
 #include "bdr/core/error.h"
 #include "bdr/core/parallel.h"
+#include "bdr/core/progress.h"
 #include "bdr/sim/matmul.h"
 #include "bdr/sim/tensor_rows.h"
 
 namespace bdr {
 namespace {
 
-constexpr double kLargestFullComparison = 0x1p28;  // Multiplies.
-constexpr std::size_t kSampleSide = 64;
+// In multiplies.
+constexpr double kLargestFullComparison = 0x1p28;
+constexpr double kLargestSample = 0x1p25;
 
 struct ErrorSums {
   double signal = 0;
@@ -47,6 +48,23 @@ std::vector<std::size_t> spread_indices(std::size_t total, std::size_t count,
   return indices;
 }
 
+struct OutputGrid {
+  std::vector<std::size_t> rows;
+  std::vector<std::size_t> columns;
+};
+
+OutputGrid outputs_to_compare(std::size_t m, std::size_t n, std::size_t k, bool every_output) {
+  std::mt19937 random;
+  const auto depth = static_cast<double>(k);
+  if (every_output || static_cast<double>(m * n) * depth <= kLargestFullComparison) {
+    return {spread_indices(m, m, random), spread_indices(n, n, random)};
+  }
+  const auto side =
+      static_cast<std::size_t>(std::clamp(std::sqrt(kLargestSample / depth), 8.0, 64.0));
+  const std::size_t rows = std::min(m, side * side / std::min(n, side));
+  return {spread_indices(m, rows, random), spread_indices(n, side * side / rows, random)};
+}
+
 ErrorSums compare_row(std::span<const float> a_row, const Tensor& b, std::span<const float> c_row,
                       const std::vector<std::size_t>& columns) {
   ErrorSums sums;
@@ -70,21 +88,16 @@ MatmulError matmul_error(const Tensor& a, const Tensor& b, const Tensor& c, int 
     throw InputError("the shapes do not match; pass A [M,K], B [N,K] and C [M,N]");
   }
   if (c.values.empty()) return {.snr_db = HUGE_VAL};
-  const double multiplies = static_cast<double>(c.values.size()) * static_cast<double>(a.columns());
-  const std::size_t outputs = every_output || multiplies <= kLargestFullComparison
-                                  ? c.values.size()
-                                  : kSampleSide * kSampleSide;
-  std::mt19937 random;
-  const std::size_t wanted_rows =
-      outputs >= c.values.size() ? a.rows() : outputs / std::min(b.rows(), kSampleSide);
-  const std::vector<std::size_t> rows = spread_indices(a.rows(), wanted_rows, random);
-  const std::vector<std::size_t> columns = spread_indices(b.rows(), outputs / rows.size(), random);
-
-  std::vector<ErrorSums> by_row(rows.size());
-  parallel_for(rows.size(), jobs, [&](std::size_t i) {
-    by_row[i] = compare_row(tensor_row(a, rows[i]), b,
-                            std::span(c.values).subspan(rows[i] * b.rows(), b.rows()), columns);
+  const OutputGrid grid = outputs_to_compare(a.rows(), b.rows(), a.columns(), every_output);
+  std::vector<ErrorSums> by_row(grid.rows.size());
+  Progress progress("FP64 product, rows", grid.rows.size());
+  parallel_for(grid.rows.size(), jobs, [&](std::size_t i) {
+    const std::size_t row = grid.rows[i];
+    by_row[i] = compare_row(tensor_row(a, row), b,
+                            std::span(c.values).subspan(row * b.rows(), b.rows()), grid.columns);
+    progress.advance();
   });
+  const std::size_t outputs = grid.rows.size() * grid.columns.size();
   MatmulError error;
   double signal = 0;
   double noise = 0;
@@ -94,8 +107,8 @@ MatmulError matmul_error(const Tensor& a, const Tensor& b, const Tensor& c, int 
     error.max_abs = std::max(error.max_abs, sums.largest);
     error.compared += sums.compared;
   }
-  error.not_finite = rows.size() * columns.size() - error.compared;
-  error.sampled = rows.size() * columns.size() < c.values.size();
+  error.not_finite = outputs - error.compared;
+  error.sampled = outputs < c.values.size();
   error.relative = noise == 0 ? 0 : std::sqrt(noise / signal);
   if (error.compared == 0) error.relative = error.max_abs = std::nan("");
   error.snr_db = -20 * std::log10(error.relative);

@@ -26,7 +26,8 @@ Qsnr qsnr_of_row(double signal, double noise) {
 
 fast::Energies row_energies(const fast::RowQuantizer& quantizer, std::span<const float> row,
                             RowScaling scaling) {
-  const auto measure = fast::kernels() != nullptr ? fast::kernels()->energies : fast::plain_energies;
+  const auto measure =
+      fast::kernels() != nullptr ? fast::kernels()->energies : fast::plain_energies;
   std::array<float, fast::kRunLength> rounded;
   fast::Energies total;
   for (std::size_t first = 0; first < row.size(); first += fast::kRunLength) {
@@ -37,15 +38,6 @@ fast::Energies row_energies(const fast::RowQuantizer& quantizer, std::span<const
     total.noise += sums.noise;
   }
   return total;
-}
-
-void require_finite(const Tensor& samples) {
-  const auto special =
-      std::ranges::find_if(samples.values, [](float value) { return !std::isfinite(value); });
-  if (special == samples.values.end()) return;
-  throw InputError("the value at {} is {}, which has no signal-to-noise ratio; replace it",
-                   tensor_position(samples, special - samples.values.begin()),
-                   std::isnan(*special) ? "NaN" : "Inf");
 }
 
 // Rows of the samples as one operand holds them.
@@ -61,7 +53,7 @@ DotOperand pick_dot_rows(const Format& format, const Tensor& samples, const Scal
                          std::size_t side) {
   constexpr std::size_t kMostRows = 64;
   constexpr double kMostMultiplies = 0x1p24;
-  const std::vector<RowScaling> scalings = choose_scaling(format, samples, scaling);
+  const std::vector<RowScaling> scalings = choose_scaling(format, samples, scaling, 1);
   if (scalings.empty()) return {};
   const auto affordable =
       static_cast<std::size_t>(std::sqrt(kMostMultiplies / static_cast<double>(samples.columns())));
@@ -110,6 +102,15 @@ Qsnr& Qsnr::operator+=(const Qsnr& other) {
   return *this;
 }
 
+void require_finite(const Tensor& samples) {
+  const auto special =
+      std::ranges::find_if(samples.values, [](float value) { return !std::isfinite(value); });
+  if (special == samples.values.end()) return;
+  throw InputError("the value at {} is {}, which has no signal-to-noise ratio; replace it",
+                   tensor_position(samples, special - samples.values.begin()),
+                   std::isnan(*special) ? "NaN" : "Inf");
+}
+
 Qsnr measure_qsnr(const Format& format, const Tensor& samples, const ScalingOptions& scaling,
                   int jobs) {
   const std::vector<RowScaling> scalings = choose_scaling(format, samples, scaling, jobs);
@@ -125,12 +126,12 @@ Qsnr measure_qsnr(const Format& format, const Tensor& samples, const ScalingOpti
 }
 
 DotFidelity measure_dot_fidelity(const UnitConfig& unit, const Tensor& samples,
-                                 const ScalingOptions& scaling) {
+                                 const ScalingOptions& scaling, int jobs) {
   require_finite(samples);
   const DotOperand a = pick_dot_rows(unit.a, samples, scaling, 0);
   const DotOperand b = pick_dot_rows(unit.b, samples, scaling, 1);
   const std::vector<std::uint32_t> sums =
-      PlainEngine().run({unit, a.codes, b.codes, (samples.columns() + unit.r - 1) / unit.r});
+      PlainEngine(jobs).run({unit, a.codes, b.codes, (samples.columns() + unit.r - 1) / unit.r});
   fast::Energies own;
   fast::Energies total;
   for (std::size_t dot = 0; dot < sums.size(); ++dot) {

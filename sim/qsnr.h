@@ -43,6 +43,9 @@ struct Qsnr {
   Qsnr& operator+=(const Qsnr& other);
 };
 
+/// Throws InputError with the position of the first NaN or Inf.
+void require_finite(const Tensor& samples);
+
 inline constexpr ScalingOptions kQsnrScaling{Scaling::Delayed};
 
 /// Each row is one vector. The result does not depend on `jobs` (0: all processors).
@@ -61,6 +64,6 @@ struct DotFidelity {
 
 /// Over the dot products of up to 64 rows of `samples` with up to 64 others.
 DotFidelity measure_dot_fidelity(const UnitConfig& unit, const Tensor& samples,
-                                 const ScalingOptions& scaling = kQsnrScaling);
+                                 const ScalingOptions& scaling = kQsnrScaling, int jobs = 0);
 
 }  // namespace bdr

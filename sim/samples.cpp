@@ -8,6 +8,7 @@
 
 #include "bdr/core/error.h"
 #include "bdr/core/interrupt.h"
+#include "bdr/core/progress.h"
 #include "bdr/core/text.h"
 #include "bdr/sim/large_buffer.h"
 #include "bdr/sim/qsnr.h"
@@ -86,9 +87,11 @@ Tensor make_samples(const SampleOptions& options) {
                      options.vectors, options.length);
   }
   Tensor samples{{options.vectors, options.length}, large_zeros(options.vectors * options.length)};
+  Progress progress("random vectors", options.vectors);
   SampleRandom random(options.seed);
   for (std::size_t row = 0; row < options.vectors; ++row) {
     check_interrupt();
+    progress.advance();
     distribution->fill(random,
                        std::span(samples.values).subspan(row * options.length, options.length));
   }

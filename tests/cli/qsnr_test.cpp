@@ -50,6 +50,16 @@ TEST(QsnrCommand, MeasuresEachTensorOfAFile) {
   EXPECT_GT(one[0]["worst_db"], one[0]["bound_db"]);
 }
 
+TEST(QsnrCommand, VectorsRunAlongTheChosenAxis) {
+  const TempDir folder;
+  const std::string file = folder.path() / "x.npy";
+  write_npy(file, {{2, 3}, {1, 0x1p-10F, 1, 1, 0x1p-10F, 1}});
+  EXPECT_EQ(qsnr_json({"mx4", "--input", file})[0]["exact_vectors"], 0);
+  const nlohmann::json columns = qsnr_json({"mx4", "--input", file, "--axis", "0"})[0];
+  EXPECT_EQ(columns["exact_vectors"], 3);
+  EXPECT_TRUE(columns.at("qsnr_db").is_null());
+}
+
 TEST(QsnrCommand, RefusesBadInput) {
   const TempDir folder;
   const std::string zeros = folder.path() / "zeros.npy";
