@@ -40,9 +40,13 @@ std::string first_error_line(const std::string& output) {
 
 }  // namespace
 
-void check_design(const Design& design) {
+bool is_plain_name(std::string_view name) {
   const auto is_name_letter = [](char letter) { return is_word_letter(letter) || letter == '$'; };
-  if (design.top.empty() || !std::ranges::all_of(design.top, is_name_letter)) {
+  return !name.empty() && std::ranges::all_of(name, is_name_letter);
+}
+
+void check_design(const Design& design) {
+  if (!is_plain_name(design.top)) {
     throw InputError("{} is no module name; name the top module", quote(design.top));
   }
   if (design.files.empty()) throw InputError("there is no Verilog file to simulate; list one");

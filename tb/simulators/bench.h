@@ -15,6 +15,9 @@ inline constexpr const char* kInputFile = "inputs";
 inline constexpr const char* kOutputFile = "outputs";
 inline constexpr const char* kTraceFile = "trace.vcd";
 
+/// True for a Verilog identifier that needs no escape.
+bool is_plain_name(std::string_view name);
+
 /// Refuses a design with no file, or whose top's name is no plain identifier.
 void check_design(const Design& design);
 

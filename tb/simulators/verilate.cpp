@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 #include <sstream>
 
 #include "bdr/core/cache.h"
@@ -89,7 +90,7 @@ fs::path cached_runtime(int jobs) {
 
 Words verilator_command(const std::string& top, VerilatorTarget target) {
   Words command = words_of(
-      "verilator --prefix Vdut --Mdir . -Irtl --no-timing --timescale-override 1ns/1ps "
+      "verilator sharing.vlt --prefix Vdut --Mdir . -Irtl --no-timing --timescale-override 1ns/1ps "
       "--x-assign unique --x-initial unique -Wno-fatal -Wno-lint -Wno-style --no-decoration "
       "--output-split 10000 --output-split-cfuncs 1000 --top-module");
   command.push_back(top);
@@ -113,6 +114,32 @@ std::string harness_text(const UnitConfig& unit, VerilatorTarget target) {
        {"OUTPUT_PINS", listed(layout.outputs())},
        {"INPUT_WORDS", std::to_string(layout.input_words())},
        {"OUTPUT_WORDS", std::to_string(layout.output_words())}});
+}
+
+// Verilator copies a module's code for each instance once it has merged the parent's signals into
+// it. Keeping the inputs of large repeated modules prevents that and builds several times faster.
+std::string sharing_config(const Design& design) {
+  constexpr std::size_t kSmallestSharedBytes = 1500;
+  std::map<std::string, std::size_t> module_bytes;
+  std::map<std::string, int> instances;
+  for (const RtlFile& file : design.files) {
+    std::string current;
+    for (const std::string& line : split(file.text, '\n')) {
+      std::string first;
+      std::string second;
+      std::istringstream(line) >> first >> second;
+      if (first == "module") current = second.substr(0, second.find_first_of("(;#"));
+      module_bytes[current] += line.size();
+      if (!second.starts_with('#')) ++instances[first];
+    }
+  }
+  std::string config = "`verilator_config\n";
+  for (const auto& [name, bytes] : module_bytes) {
+    if (!is_plain_name(name) || instances[name] < 2 || bytes < kSmallestSharedBytes) continue;
+    config += fmt::format(
+        "no_inline -module \"{0}\"\npublic_flat_rd -module \"{0}\" -var \"*_i\"\n", name);
+  }
+  return config;
 }
 
 // The header declares ports as `VL_IN8(&clk_i,0,0);` or `sc_out<sc_bv<32> > &out_result_o;`.
@@ -202,6 +229,7 @@ fs::path verilate(const UnitConfig& unit, const Design& design, VerilatorTarget 
       design_key(design, {versions, joined(verilator + compiler_command(target)), harness, widths});
   const auto build = [&](const fs::path& entry) {
     const fs::path folder = entry / "build";
+    write_file(folder / "sharing.vlt", sharing_config(design));
     run_tool({.arguments = verilator + stage_design(design, folder),
               .directory = folder,
               .log = folder / "verilator.log"});

@@ -1,0 +1,170 @@
+// The long checks behind `make soak`, `make mutate` and `make verify-all`. They test bdr itself,
+// so --help does not list them.
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <map>
+#include <numeric>
+
+#include "bdr/core/error.h"
+#include "bdr/core/parallel.h"
+#include "bdr/core/process.h"
+#include "bdr/core/table.h"
+#include "bdr/core/text.h"
+#include "bdr/tb/campaigns/mutate.h"
+#include "bdr/tb/campaigns/soak.h"
+#include "command.h"
+
+namespace bdr::cli {
+namespace {
+
+class SoakCommand : public Command {
+ public:
+  void declare(Arguments& arguments) override {
+    arguments.option("--cases", &cases_, "Random configurations to verify (default: 300)");
+    arguments.option("--first", &first_, "Number of the first one (default: 0)");
+    arguments.option("--seed", &seed_, "Seed of the configurations (default: 1)");
+    arguments.option("-j,--jobs", &jobs_, "Configurations at once (default: all cores)");
+  }
+
+  int run(const Arguments& /*arguments*/) override {
+    // A missing tool is one error, not a failure of every case.
+    for (const char* tool : {"verilator", "g++", "iverilog"}) require_tool(tool);
+    std::atomic<std::uint64_t> failures = 0;
+    parallel_for(cases_, jobs_, [&](std::size_t index) {
+      const SoakCase run = soak_case(seed_, first_ + index);
+      const bool failed = soak_failure(run).has_value();
+      fmt::print(stderr, "{} {}: {}\n", failed ? "FAIL" : "pass", first_ + index, run.command());
+      if (!failed) return;
+      ++failures;
+      const SoakCase small =
+          shrink(run, [](const SoakCase& other) { return soak_failure(other).has_value(); });
+      fmt::print("case {} fails; shrunk to: {}\n{}\n", first_ + index, small.command(),
+                 soak_failure(small).value_or("it did not fail again\n"));
+    });
+    fmt::print("{} of {} configurations pass\n", cases_ - failures, cases_);
+    return failures == 0 ? kExitDone : kExitCheckFailed;
+  }
+
+ private:
+  std::uint64_t cases_ = 300;
+  std::uint64_t first_ = 0;
+  std::uint64_t seed_ = 1;
+  int jobs_ = 0;
+};
+
+class MutateCommand : public Command {
+ public:
+  void declare(Arguments& arguments) override {
+    arguments.option("format", &formats_, "Formats (default: six units that cover every stage)");
+    arguments.option("--faults", &options_.faults, "Faults in each unit (default: 40)");
+    arguments.option("--seed", &options_.seed, "Seed of the faults (default: 1)");
+    arguments.option("--beats", &options_.beats, "Beats of stimulus (default: as in verify)");
+    arguments.option("--timeout", &options_.proof_seconds, "Seconds per proof (default: 20)");
+    arguments.option("-j,--jobs", &options_.jobs, "Processes to run at once (default: all cores)");
+    arguments.unit_options(&unit_options_);
+  }
+
+  int run(const Arguments& /*arguments*/) override {
+    std::vector<UnitConfig> units = formats_.empty() ? mutation_units() : std::vector<UnitConfig>();
+    for (const std::string& format : formats_) units.push_back(make_unit(format, unit_options_));
+    std::map<std::string, Counts> stages;
+    Counts total{};
+    for (const UnitConfig& unit : units) {
+      fmt::print(stderr, "planting faults in {}\n", shell_line(unit.arguments()));
+      for (const Fault& fault : mutate(unit, options_)) {
+        const auto fate = static_cast<std::size_t>(fault.fate);
+        ++stages[fault.stage].at(fate);
+        ++total.at(fate);
+        if (fault.fate == FaultFate::Caught) continue;
+        fmt::print("{} in {}, {}: {}\n", kFates.at(fate), shell_line(unit.arguments()), fault.stage,
+                   fault.command);
+      }
+    }
+    Table table{{"stage", "planted"}, {}};
+    table.header.insert(table.header.end(), kFates.begin(), kFates.end());
+    for (const auto& [stage, counts] : stages) table.rows.push_back(row(stage, counts));
+    table.rows.push_back(row("all", total));
+    // An undecided fault counts against the stimulus.
+    const auto [caught, harmless, missed, undecided] = total;
+    const int real = caught + missed + undecided;
+    fmt::print("\n{}\ncaught {} of the {} faults not proved harmless ({:.1f}%; the goal is 99%)\n",
+               table.text(), caught, real, 100.0 * caught / std::max(real, 1));
+    return 100 * caught >= 99 * real ? kExitDone : kExitCheckFailed;
+  }
+
+ private:
+  static constexpr std::array kFates{"caught", "harmless", "missed", "undecided"};
+  using Counts = std::array<int, kFates.size()>;
+
+  static std::vector<std::string> row(const std::string& name, const Counts& counts) {
+    std::vector<std::string> cells{
+        name, std::to_string(std::accumulate(counts.begin(), counts.end(), 0))};
+    for (const int count : counts) cells.push_back(std::to_string(count));
+    return cells;
+  }
+
+  std::vector<std::string> formats_;
+  UnitOptions unit_options_;
+  MutateOptions options_;
+};
+
+class VerifyAllCommand : public Command {
+ public:
+  void declare(Arguments& arguments) override {
+    arguments.option("format", &names_, "Formats (default: all named ones)");
+    arguments.option("-j,--jobs", &jobs_, "Formats at once (default: all cores)");
+  }
+
+  int run(const Arguments& /*arguments*/) override {
+    std::vector<Format> formats = names_.empty() ? named_formats() : std::vector<Format>();
+    for (const std::string& name : names_) formats.push_back(parse_format(name));
+    Table table{
+        {"format", "tuned", "corner classes", "reference", "SystemC", "Icarus", "quantizer"},
+        std::vector<std::vector<std::string>>(formats.size())};
+    parallel_for(formats.size(), jobs_, [&](std::size_t i) {
+      table.rows[i] = row(formats[i]);
+      fmt::print(stderr, "verified {}\n", formats[i].name);
+    });
+    fmt::print("{}", table.markdown());
+    return failed_ ? kExitCheckFailed : kExitDone;
+  }
+
+ private:
+  std::vector<std::string> row(const Format& format) {
+    UnitOptions reference;
+    reference.style = "reference";
+    UnitOptions quantizer;
+    quantizer.unit = "quantizer";
+    const auto check = [&](const UnitOptions& unit, VerifyOptions options) {
+      options.jobs = 1;
+      return verify(make_unit(format.name, unit), options);
+    };
+    const VerifyReport tuned = check({}, {});
+    return {"`" + format.name + "`",
+            verdict(tuned),
+            fmt::format("{} of {}", tuned.coverage.corners_hit(), tuned.coverage.corners().size()),
+            verdict(check(reference, {})),
+            verdict(check({}, {.beats = 20'000, .simulator = SimulatorKind::SystemC})),
+            verdict(check({}, {.beats = 100, .simulator = SimulatorKind::Icarus})),
+            format.has_scale() ? verdict(check(quantizer, {})) : "n/a"};
+  }
+
+  std::string verdict(const VerifyReport& report) {
+    if (report.passed()) return "pass";
+    failed_ = true;
+    return "FAIL";
+  }
+
+  std::vector<std::string> names_;
+  int jobs_ = 0;
+  std::atomic<bool> failed_ = false;
+};
+
+const bool kCampaignsRegistered =
+    register_command<SoakCommand>("soak", "", "bdr soak --cases 20 --seed 7") &&
+    register_command<MutateCommand>("mutate", "", "bdr mutate mx4 -r 32 --faults 100") &&
+    register_command<VerifyAllCommand>("verify-all", "", "bdr verify-all");
+
+}  // namespace
+}  // namespace bdr::cli

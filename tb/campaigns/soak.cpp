@@ -1,0 +1,182 @@
+#include "bdr/tb/campaigns/soak.h"
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "bdr/core/error.h"
+#include "bdr/core/text.h"
+#include "bdr/tb/stimulus/dice.h"
+
+namespace bdr {
+namespace {
+
+using stimulus::Dice;
+
+/// Partial-product bits of one beat. It keeps a case near one second of compilation.
+constexpr int kSoakSize = 700;
+
+// Mostly up to `usual`, sometimes anything, and sometimes the limit itself.
+int roll_parameter(Dice& dice, int low, int usual, int high) {
+  const int kind = dice.below(10);
+  return kind == 0 ? high : dice.between(low, kind < 3 ? high : usual);
+}
+
+std::string roll_format(Dice& dice, Family family, int log_k1) {
+  if (family == Family::Bdr) {
+    const int m = roll_parameter(dice, 1, 5, log_k1 > 4 ? 5 : 16);
+    const int k2 = 1 << dice.between(0, log_k1);
+    const int d1 = dice.coin() ? 8 : dice.between(2, 8);
+    return fmt::format("bdr:m={},k1={},k2={},d1={},d2={}", m, 1 << log_k1, k2, d1, dice.below(5));
+  }
+  if (family == Family::Ocp) {
+    const char* name =
+        dice.pick({"mxfp8_e4m3", "mxfp8_e5m2", "mxfp6_e3m2", "mxfp6_e2m3", "mxfp4_e2m1", "mxint8"});
+    return fmt::format("{}:k1={}", name, 1 << log_k1);
+  }
+  if (family == Family::Float) {
+    if (dice.percent(40)) return dice.pick({"fp8", "fp8", "fp8_e4m3", "fp8_e5m2", "bf16", "fp16"});
+    const int exponent = dice.between(2, 8);
+    const int mantissa = roll_parameter(dice, 1, 4, 10);
+    return fmt::format("fp{}_e{}m{}", 1 + exponent + mantissa, exponent, mantissa);
+  }
+  const int bits = roll_parameter(dice, 2, 8, log_k1 > 4 ? 6 : 16);
+  if (family == Family::Int) return fmt::format("int{}", bits);
+  return fmt::format("vsq:bits={},d2={},k2={}", bits, dice.between(1, 10), 1 << log_k1);
+}
+
+void roll_dot_options(Dice& dice, UnitOptions& options) {
+  const int window = dice.below(20);
+  if (window < 4) options.f = "exact";
+  if (window >= 4 && window < 12)
+    options.f = std::to_string(dice.between(4, window > 4 ? 40 : 600));
+  if (dice.percent(35)) options.style = "reference";
+  if (dice.percent(30)) options.align = "exponent";
+  if (dice.percent(45)) options.acc = "port";
+}
+
+UnitConfig roll_unit(Dice& dice) {
+  const Family family = dice.pick({Family::Bdr, Family::Bdr, Family::Bdr, Family::Ocp, Family::Ocp,
+                                   Family::Float, Family::Float, Family::Int, Family::Vsq});
+  const int log_k1 =
+      dice.percent(90) ? dice.below(5) : dice.between(5, family == Family::Ocp ? 5 : 8);
+  const std::string name = roll_format(dice, family, log_k1);
+  const Format a = parse_format(name);
+  UnitOptions options;
+  if (a.has_scale() && dice.percent(22)) {
+    options.unit = "quantizer";
+    options.from = dice.pick({"fp32", "bf16", "fp16"});
+  } else {
+    if (dice.percent(40)) options.b = roll_format(dice, family, log_k1);
+    roll_dot_options(dice, options);
+  }
+  const int block_size = a.k1 * a.element_bits * std::max(a.element_bits, 6);
+  const int most_blocks = std::clamp(kSoakSize / block_size, a.k1 > 32 ? 1 : 3, 12);
+  options.r = a.k1 * dice.between(1, options.f.empty() ? most_blocks : std::min(most_blocks, 6));
+  const bool keeps_no_sum = options.acc == "port" || options.unit == "quantizer";
+  options.latency = keeps_no_sum && dice.percent(20) ? 0 : roll_parameter(dice, 1, 5, 14);
+  options.backpressure = options.latency > 0 && dice.percent(40);
+  if (dice.percent(35)) options.optimize = "speed";
+  return make_unit(name, options);
+}
+
+// The name with each of its numbers in turn halved or lowered by one. Not all are formats.
+std::vector<std::string> smaller_names(const Format& format) {
+  constexpr const char* kDigits = "0123456789";
+  const std::string name = format.canonical_name();
+  std::vector<std::string> names;
+  if (format.element_bits > 4 && format.family == Family::Float) names.emplace_back("fp4_e2m1");
+  if (format.element_bits > 4 && format.family == Family::Ocp) {
+    names.push_back(fmt::format("mxfp4:k1={}", format.k1));
+  }
+  for (std::size_t at = name.find_first_of(kDigits); at != std::string::npos;) {
+    const std::size_t end = std::min(name.find_first_not_of(kDigits, at), name.size());
+    const int value = std::stoi(name.substr(at));
+    for (const int smaller : {value / 2, value - 1}) {
+      if (value > 0)
+        names.push_back(name.substr(0, at) + std::to_string(smaller) + name.substr(end));
+    }
+    at = name.find_first_of(kDigits, end);
+  }
+  return names;
+}
+
+std::vector<UnitConfig> simpler_units(const UnitConfig& unit) {
+  std::vector<UnitConfig> units;
+  const auto attempt = [&](const std::string& name, auto member, auto value) {
+    UnitOptions options = unit.options();
+    options.r = unit.r;
+    options.*member = value;
+    try {
+      UnitConfig simpler = make_unit(name, options);
+      if (simpler.arguments() != unit.arguments()) units.push_back(std::move(simpler));
+    } catch (const InputError&) {
+      return;  // Not a legal unit, so not a candidate.
+    }
+  };
+  const UnitOptions usual;
+  const std::string& name = unit.a.name;
+  for (const auto member : {&UnitOptions::b, &UnitOptions::f, &UnitOptions::align,
+                            &UnitOptions::optimize, &UnitOptions::style, &UnitOptions::from}) {
+    attempt(name, member, usual.*member);
+  }
+  attempt(name, &UnitOptions::backpressure, false);
+  attempt(name, &UnitOptions::latency, usual.latency);
+  if (unit.latency > usual.latency) attempt(name, &UnitOptions::latency, unit.latency - 1);
+  attempt(name, &UnitOptions::acc, usual.acc);
+  for (const int r : {unit.a.k1, unit.r / 2, unit.r - unit.a.k1}) attempt(name, &UnitOptions::r, r);
+  for (const std::string& smaller : smaller_names(unit.a))
+    attempt(smaller, &UnitOptions::r, unit.r);
+  if (unit.options().b.empty()) return units;
+  attempt(unit.b.name, &UnitOptions::b, "");
+  for (const std::string& smaller : smaller_names(unit.b)) attempt(name, &UnitOptions::b, smaller);
+  return units;
+}
+
+}  // namespace
+
+std::string SoakCase::command() const {
+  std::vector<std::string> words = unit.arguments();
+  words.insert(words.begin(), {"bdr", "verify"});
+  words.insert(words.end(), {"--sim", std::string(simulator_name(simulator)), "--seed",
+                             std::to_string(seed), "--beats", std::to_string(beats)});
+  return shell_line(words);
+}
+
+SoakCase soak_case(std::uint64_t seed, std::uint64_t index) {
+  Dice dice(seed, index);
+  SoakCase run{roll_unit(dice), SimulatorKind::Verilator, 8000, dice.bits(20)};
+  const int kind = dice.below(100);
+  if (kind < 4) run.simulator = SimulatorKind::SystemC;
+  if (kind >= 75) {
+    run.simulator = SimulatorKind::Icarus;
+    run.beats = 150;
+  }
+  return run;
+}
+
+std::optional<std::string> soak_failure(const SoakCase& run) {
+  try {
+    const VerifyReport report = verify(
+        run.unit, {.beats = run.beats, .seed = run.seed, .simulator = run.simulator, .jobs = 1});
+    if (report.first_mismatch) return report.first_mismatch->description;
+  } catch (const std::exception& error) {
+    return std::string(error.what()) + '\n';
+  }
+  return std::nullopt;
+}
+
+SoakCase shrink(SoakCase run, const std::function<bool(const SoakCase&)>& fails) {
+  for (bool smaller = true; smaller;) {
+    smaller = false;
+    for (const UnitConfig& unit : simpler_units(run.unit)) {
+      smaller = fails({unit, run.simulator, run.beats, run.seed});
+      if (!smaller) continue;
+      run.unit = unit;
+      break;
+    }
+  }
+  while (run.beats > 1 && fails({run.unit, run.simulator, run.beats / 2, run.seed})) run.beats /= 2;
+  return run;
+}
+
+}  // namespace bdr
