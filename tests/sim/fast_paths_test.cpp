@@ -72,8 +72,8 @@ TEST(FastPaths, QuantizerMatchesOnRandomFormatsAndShapes) {
   test::RandomCases random(3);
   for (int trial = 0; trial < 3'000 && !HasFailure(); ++trial) {
     const Format format = random.format();
-    const int columns = random.one_in(20) ? random.between(1000, 2200)
-                                          : random.pick({64, random.between(1, 100)});
+    const int columns =
+        random.one_in(20) ? random.between(1000, 2200) : random.pick({64, random.between(1, 100)});
     const Tensor tensor = random.tensor(format, random.between(1, 5), columns);
     SCOPED_TRACE(format.name + ", trial " + std::to_string(trial));
     expect_plain_quantization(format, tensor, random.scaling(), 1);
@@ -136,6 +136,27 @@ TEST(FastPaths, MatmulDoesNotRoundTwice) {
     b.values[0] = b.values[1] = 0x1p-30F;
     EXPECT_THAT(expect_plain_product(make_unit(name, options), a, b).values,
                 testing::ElementsAre(0x1p24F + 2, 0x1p24F + 2));
+  }
+}
+
+TEST(FastPaths, MatmulKeepsSumsThatAreTooWideForFp64) {
+  UnitOptions options;
+  options.f = "exact";
+  const Tensor a{{3}, {0x1p15F, 0x1p-16F, -0x1p15F}};
+  const Tensor b{{3}, {0x1p15F, 0x1p-16F, 0x1p15F}};
+  for (const UnitConfig& unit : {make_unit("mxfp8_e5m2"), make_unit("fp8_e5m2", options)}) {
+    EXPECT_THAT(expect_plain_product(unit, a, b).values, testing::ElementsAre(0x1p-32F));
+  }
+}
+
+TEST(FastPaths, MatmulMatchesOnTheLongestBeatsAndLargestSums) {
+  UnitOptions options;
+  options.r = 1024;
+  Tensor a = make_samples({"uniform", 3, 2500});
+  for (float& value : a.values) value = 1.99F - std::abs(value) / 50;
+  for (const char* name : {"bdr:m=7,k1=2", "bdr:m=7,k1=256", "bdr:m=8,k1=256,d2=0", "mx9", "mxint8",
+                           "fp8", "int8", "int9", "int16", "vsq:bits=16,d2=9"}) {
+    expect_plain_product(make_unit(name, options), a, a);
   }
 }
 
