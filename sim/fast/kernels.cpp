@@ -1,3 +1,8 @@
+// GCC's partial redundancy elimination would keep each integer accumulator in two registers.
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC optimize("no-tree-pre")
+#endif
+
 #include "bdr/sim/fast/kernels.h"
 
 #include <algorithm>

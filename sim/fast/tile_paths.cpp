@@ -138,7 +138,8 @@ PackedRow WidePath::measure(std::span<const double> elements) const {
     BitSpan beat;
     for (std::size_t term = 0; term < plan_.terms; ++term) {
       BitSpan span;
-      for (std::size_t i = 0; i < plan_.term_length; ++i) span.include(bits_set_in(elements[next++]));
+      for (std::size_t i = 0; i < plan_.term_length; ++i)
+        span.include(bits_set_in(elements[next++]));
       row.term_bits = std::max(row.term_bits, span.bits());
       beat.include(span);
     }

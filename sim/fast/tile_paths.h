@@ -32,7 +32,9 @@ class NarrowPath {
   /// Quantizes `values` into whole beats, which `elements` has exactly room for.
   PackedRow pack(const RowQuantizer& quantizer, std::span<const float> values, RowScaling scaling,
                  std::span<Element> elements, Scale* scales) const;
-  [[nodiscard]] static bool is_exact(const PackedRow& /*a*/, const PackedRow& /*b*/) { return true; }
+  [[nodiscard]] static bool is_exact(const PackedRow& /*a*/, const PackedRow& /*b*/) {
+    return true;
+  }
   void run(const NarrowTile& tile) const { kernels_->narrow_tile(plan_, tile); }
 
  private:

@@ -171,8 +171,10 @@ TEST(Conformance, ScalarCastsKeepTheSpecialValuesThatTheyHave) {
   EXPECT_THAT(rounded("fp4_e2m1", {HUGE_VALF}), ElementsAre(6));
   for (const char* name : {"fp4_e2m1", "fp6_e3m2", "int8", "vsq:bits=4,d2=6"}) {
     const Tensor tensor{{2, 3}, {0, 1, 2, 3, 4, NAN}};
-    EXPECT_THAT([&] { round_trip(parse_format(name), tensor); }, test::refuses_with("[1, 2] is NaN"));
-    EXPECT_THAT([&] { quantize(parse_format(name), tensor.values); }, test::refuses_with("5 is NaN"));
+    EXPECT_THAT([&] { round_trip(parse_format(name), tensor); },
+                test::refuses_with("[1, 2] is NaN"));
+    EXPECT_THAT([&] { quantize(parse_format(name), tensor.values); },
+                test::refuses_with("5 is NaN"));
   }
 }
 

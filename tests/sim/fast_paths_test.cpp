@@ -18,10 +18,11 @@ using test::bits_of;
 // Calls `check` once with each instruction set, and leaves the best one in use.
 template <typename Check>
 void on_each_instruction_set(const Check& check) {
-  const std::vector<std::string> names = instruction_sets();
-  for (auto name = names.rbegin(); name != names.rend(); ++name) {
-    SCOPED_TRACE(*name);
-    use_instruction_set(*name);
+  std::vector<std::string> names = instruction_sets();
+  std::ranges::reverse(names);
+  for (const std::string& name : names) {
+    SCOPED_TRACE(name);
+    use_instruction_set(name);
     check();
   }
 }

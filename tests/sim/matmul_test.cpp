@@ -45,10 +45,16 @@ TEST(ModelMatmul, EmptyOperandsAndBadOnes) {
   const Tensor row{{2}, {1, 2}};
   EXPECT_THAT(matmul(unit, {{2, 0}, {}}, {{1, 0}, {}}).c.values, ElementsAre(0, 0));
   EXPECT_THAT(matmul(unit, {{0, 2}, {}}, row).c.shape, ElementsAre(0, 1));
-  EXPECT_THAT([&] { matmul(unit, row, {{2, 1}, {1, 2}}); },
-              test::refuses_with("A is [1,2] and B is [2,1]"));
-  EXPECT_THAT([&] { matmul(unit, row, {{1, 2}, {1, NAN}}); },
-              test::refuses_with("B: the value at [0, 1] is NaN"));
+  EXPECT_THAT(
+      [&] {
+        matmul(unit, row, {{2, 1}, {1, 2}});
+      },
+      test::refuses_with("A is [1,2] and B is [2,1]"));
+  EXPECT_THAT(
+      [&] {
+        matmul(unit, row, {{1, 2}, {1, NAN}});
+      },
+      test::refuses_with("B: the value at [0, 1] is NaN"));
 }
 
 TEST(ModelMatmul, ErrorIsAgainstTheFp64Product) {

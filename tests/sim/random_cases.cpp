@@ -46,8 +46,8 @@ UnitConfig RandomCases::unit() {
   UnitOptions options;
   if (one_in(3)) options.b = format_name(a.family, a.k1);
   options.r = a.k1 * between(1, std::max(2, pick({8, 64}) / a.k1));
-  options.f = pick<std::string>({"", "", "exact", std::to_string(between(4, 32)),
-                                 std::to_string(between(4, 90))});
+  options.f = pick<std::string>(
+      {"", "", "exact", std::to_string(between(4, 32)), std::to_string(between(4, 90))});
   options.align = pick({"leading-one", "leading-one", "exponent"});
   return make_unit(a.name, options);
 }
@@ -82,7 +82,8 @@ float RandomCases::value(int texture, int exponent) {
   const double normal = std::normal_distribution<double>()(random_);
   double size = normal;
   if (texture == 1) size = one_in(4) ? 0 * normal : std::ldexp(normal, between(-12, 4));
-  if (texture == 2) size = std::ldexp(std::round(std::ldexp(normal, between(0, 9))), -between(6, 9));
+  if (texture == 2)
+    size = std::ldexp(std::round(std::ldexp(normal, between(0, 9))), -between(6, 9));
   if (texture == 3) {
     const float raw = std::bit_cast<float>(static_cast<std::uint32_t>(random_()));
     return std::isfinite(raw) ? raw : std::numeric_limits<float>::max();

@@ -66,7 +66,8 @@ Number float_number(FloatType type, std::uint32_t bits) {
   const std::uint32_t sign = 1U << (type.bits() - 1);
   const std::uint32_t code = bits % sign;
   const std::uint32_t infinity = sign - (1U << type.mantissa_bits);
-  if (type == kE4M3 ? code == sign - 1 : type.exponent_bits >= 5 && code > infinity) return {0, NAN};
+  if (type == kE4M3 ? code == sign - 1 : type.exponent_bits >= 5 && code > infinity)
+    return {0, NAN};
   if (type.exponent_bits >= 5 && code == infinity) return {0, bits >= sign ? -HUGE_VAL : HUGE_VAL};
   return {(bits >= sign ? -1 : 1) * float_size(type, code), 0, float_exponent(type, code)};
 }
@@ -158,7 +159,8 @@ TEST(Rational, ModelAgreesOnRandomUnitsAndBitPatterns) {
     nans += std::isnan(value);
     cuts += trace.terms[0].cut.magnitude != trace.terms[0].exact.magnitude;
   }
-  EXPECT_THAT((std::vector{ties, subnormals, overflows, nans, cuts}), testing::Each(testing::Gt(30)));
+  EXPECT_THAT((std::vector{ties, subnormals, overflows, nans, cuts}),
+              testing::Each(testing::Gt(30)));
 }
 
 mpq_class largest_of(const std::vector<float>& values, std::size_t index, std::size_t group) {
@@ -187,7 +189,8 @@ mpq_class rational_quantize(const Format& format, const std::vector<float>& valu
   const mpq_class scale = two_to(rational_scale(format, values, index));
   const FloatType type = format.element_float(false);
   const auto value_of = [&](std::uint32_t code) -> mpq_class {
-    return scale * (is_float(format) ? float_size(type, code) : code * two_to(-format.fraction_bits));
+    return scale *
+           (is_float(format) ? float_size(type, code) : code * two_to(-format.fraction_bits));
   };
   const std::uint32_t last = is_float(format) ? type.max_code() : (1U << format.m()) - 1;
   return (values[index] < 0 ? -1 : 1) *
