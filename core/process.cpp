@@ -85,7 +85,7 @@ ProcessResult wait_for_child(pid_t pid, const ProcessRequest& request) {
   };
   while (wait4(pid, &status, WNOHANG, &usage) == 0) {
     try {
-      check_interrupt();
+      if (!request.ignore_interrupt) check_interrupt();
     } catch (const Interrupted&) {
       stop();
       throw;
@@ -182,7 +182,7 @@ fs::path require_tool(const std::string& program) {
 }
 
 ProcessResult run_process(const ProcessRequest& request) {
-  check_interrupt();
+  if (!request.ignore_interrupt) check_interrupt();
   if (!request.log.empty()) {
     const Descriptor log(open(request.log.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666),
                          request.log.string());

@@ -17,6 +17,7 @@ struct ProcessRequest {
   double timeout_seconds = 0;            ///< 0: no limit.
   std::vector<std::pair<std::string, std::string>> environment{};  ///< Added to the inherited one.
   fs::path progress_file{};  ///< If set, the time limit starts again whenever its size changes.
+  bool ignore_interrupt = false;  ///< For cleaning up after one.
 };
 
 struct ProcessResult {

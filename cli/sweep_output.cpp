@@ -1,0 +1,109 @@
+#include "sweep_output.h"
+
+#include <algorithm>
+
+#include "bdr/core/error.h"
+#include "bdr/core/table.h"
+#include "bdr/core/text.h"
+#include "bdr/synth/sweep/report.h"
+#include "bdr/synth/sweep/space.h"
+
+namespace bdr::cli {
+namespace {
+
+Table sweep_table(const sweep::Study& study, const std::vector<const sweep::Entry*>& entries) {
+  Table table{{"design", study.fidelity_name() + " dB", "bits/element", "area", "area/FP8",
+               "memory/FP8", "cost"},
+              {}};
+  for (const sweep::Entry* entry : entries) {
+    table.rows.push_back(
+        {sweep::design_name(entry->point.unit), fmt::format("{:.2f}", entry->fidelity_db),
+         fmt::format("{:.3f}", entry->memory.bits_per_element), with_commas(entry->point.area),
+         fmt::format("{:.3f}", entry->area_vs_fp8), fmt::format("{:.2f}", entry->memory.vs_fp8),
+         fmt::format("{:.3f}", entry->cost)});
+  }
+  return table;
+}
+
+// Lists each failure with its cause, and returns the exit status that they call for.
+int list_sweep_failures(const sweep::Study& study) {
+  int status = kExitDone;
+  const auto list = [&](const std::string& name, const std::string& cause, bool differs) {
+    fmt::print(stderr, "sweep: {} failed: {}\n", name, printable(cause));
+    status = differs || status == kExitCheckFailed ? kExitCheckFailed : kExitToolFailed;
+  };
+  if (study.baseline.failed()) {
+    list("the fp8 baseline, which every cost needs,", study.baseline.failure, false);
+  }
+  for (const sweep::Entry& entry : study.entries) {
+    const sweep::Point& point = entry.point;
+    if (point.failed()) list(sweep::design_name(point.unit), point.failure, false);
+    if (point.verification && !point.verification->failure.empty()) {
+      list(sweep::design_name(point.unit), point.verification->failure,
+           point.verification->mismatches > 0);
+    }
+  }
+  return status;
+}
+
+// The paper's measures favour a short or coarse unit, which a sweep over r or f does not want.
+void suggest_ranking(const sweep::Study& study) {
+  const auto any = [&](auto test) { return std::ranges::any_of(study.entries, test); };
+  if (!study.ranking.equal_throughput && any([&](const sweep::Entry& entry) {
+        return entry.point.unit.r != study.entries.front().point.unit.r;
+      })) {
+    fmt::print(stderr, "sweep: r varies; --equal-throughput compares area per element\n");
+  }
+  if (!study.ranking.by_dot_snr &&
+      any([](const sweep::Entry& entry) { return !entry.point.unit.options().f.empty(); })) {
+    fmt::print(stderr, "sweep: QSNR does not depend on f; --fidelity dot does\n");
+  }
+}
+
+void print_frontier(const sweep::Study& study, const std::string& folder) {
+  std::vector<const sweep::Entry*> frontier;
+  std::size_t verified = 0;
+  for (const sweep::Entry& entry : study.entries) {
+    if (!entry.on_frontier) continue;
+    frontier.push_back(&entry);
+    if (entry.point.verification && entry.point.verification->failure.empty()) ++verified;
+  }
+  fmt::print("{}\nOn the frontier: {} of {} designs{}\n", sweep_table(study, frontier).text(),
+             frontier.size(), study.entries.size(),
+             verified > 0 ? fmt::format("; {} passed co-simulation", verified) : "");
+  for (const auto& [name, value] : study.conditions) fmt::print("{}: {}\n", name, printable(value));
+  fmt::print("Wrote results.csv, pareto.svg and report.html in {}\n", printable(folder));
+}
+
+bool print_cheapest(const sweep::Study& study, double db, bool json) {
+  const sweep::Entry* cheapest = study.cheapest_reaching(db);
+  if (cheapest == nullptr) {
+    if (json) fmt::print("[]\n");
+    fmt::print(stderr, "sweep: no design reaches {:g} dB; ask for less or add wider formats\n", db);
+  } else if (json) {
+    fmt::print("{}", sweep::results_json(study, cheapest));
+  } else {
+    fmt::print("{}\n{}\n", sweep_table(study, {cheapest}).text(),
+               sweep::gen_command(cheapest->point.unit));
+  }
+  return cheapest != nullptr;
+}
+
+}  // namespace
+
+int print_sweep(const sweep::Study& study, const SweepOutput& output) {
+  bool found = true;
+  if (output.min_db) {
+    found = print_cheapest(study, *output.min_db, output.json);
+  } else if (output.json) {
+    fmt::print("{}", sweep::results_json(study));
+  } else {
+    print_frontier(study, output.folder);
+  }
+  if (std::fflush(stdout) != 0) throw InputError("cannot write to standard output");
+  suggest_ranking(study);
+  const int status = list_sweep_failures(study);
+  return status == kExitDone && !found ? kExitCheckFailed : status;
+}
+
+}  // namespace bdr::cli

@@ -1,0 +1,20 @@
+// What `bdr sweep` prints.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "bdr/synth/sweep/study.h"
+
+namespace bdr::cli {
+
+struct SweepOutput {
+  std::string folder;
+  std::optional<double> min_db;  ///< Print only the cheapest design that reaches it.
+  bool json = false;
+};
+
+/// Prints the results, then each failure with its cause. Returns the exit status.
+int print_sweep(const sweep::Study& study, const SweepOutput& output);
+
+}  // namespace bdr::cli

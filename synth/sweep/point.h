@@ -1,0 +1,42 @@
+// What a sweep measures of one design.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "bdr/core/unit.h"
+#include "bdr/synth/synth.h"
+
+namespace bdr::sweep {
+
+struct Verification {
+  std::uint64_t beats = 0;
+  std::uint64_t mismatches = 0;
+  std::string failure{};  ///< Why the co-simulation did not pass; empty when it did.
+};
+
+struct Point {
+  UnitConfig unit{};
+  std::string failure{};  ///< The cause, when there are no figures.
+  double qsnr_db = 0;     ///< Of the format. Infinite when it holds the data exactly.
+  std::optional<double> bound_db{};
+  std::optional<double> dot_snr_db{};  ///< Of the unit's dot products, so it also depends on f.
+  double area = 0;
+  std::vector<StageArea> stages{};  ///< With the registers last. They add up to the area.
+  std::optional<Verification> verification{};
+  std::string rtl_hash{};      ///< Of the Verilog that was synthesized.
+  std::string program_hash{};  ///< Of the last build of bdr known to generate that Verilog.
+
+  [[nodiscard]] bool failed() const { return !failure.empty(); }
+  /// 0 for a stage that the unit lacks.
+  [[nodiscard]] double stage_area(std::string_view stage) const {
+    for (const StageArea& entry : stages) {
+      if (entry.stage == stage) return entry.area;
+    }
+    return 0;
+  }
+};
+
+}  // namespace bdr::sweep
