@@ -210,7 +210,7 @@ TEST(TunedDatapath, AccumulateRoundsAnySumOnce) {
         const std::uint32_t addend = dice.addend_for(exact.to_fp32().bits);
         exact.add(bdr::decode_float(kFp32, addend));
         expected.push_back(exact.to_fp32().bits);
-        simulator.set(sum.value.bits(), pattern, s);
+        simulator.set(slice(sum.value.bits(), 0, width), pattern, s);
         simulator.set(sum.exponent.bits(), pattern, exponent);
         simulator.set(c, pattern, addend);
       }
