@@ -11,7 +11,7 @@ namespace bdr::mapping {
 
 struct AnnealOptions {
   int sweeps = 0;                ///< Each tries to re-express every gate once.
-  int polarity_sweeps = 3;       ///< Cheap sweeps that only choose polarities, after each of those.
+  int polarity_sweeps = 2;       ///< Cheap sweeps that only choose polarities, after each of those.
   double first_temperature = 0;  ///< In NAND areas.
   double last_temperature = 0;
   /// The share of an inverter that an output of the wrong polarity costs. Below 1 when the

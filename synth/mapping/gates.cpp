@@ -14,6 +14,8 @@
 namespace bdr::mapping {
 namespace {
 
+constexpr std::uint64_t kAdderSearches = 20;
+
 GateOutput make_output(std::uint64_t truth, int inputs, int pin, int delay) {
   const std::vector<Cube> ones = cover_of(truth, inputs);
   const std::vector<Cube> zeros = cover_of(~truth, inputs);
@@ -72,18 +74,34 @@ void keep_useful(std::vector<Variant>& kept, const Variant& variant, int inverte
   kept.push_back(variant);
 }
 
-// The smallest adder of plain gates that a search finds, with the outputs and the third input
-// complemented as the three bits of `polarity` say. Complementing everything gives the others.
-Gate search_adder(const GateSet& gates, int polarity) {
+// A full adder with the outputs and the third input complemented as the three bits of `polarity`
+// say. Complementing everything gives the other cases. A sum that reuses the carry is often the
+// smaller shape, and annealing seldom gets from one shape to the other.
+Logic adder_logic(int polarity, bool reuse_carry) {
   Logic logic;
   const Literal a = logic.add_input();
   const Literal b = logic.add_input();
   const Literal c = logic.add_input() ^ (polarity >> 2);
-  const Literal differ = logic.add_xor(a, b);
-  logic.outputs = {logic.add_xor(differ, c) ^ (polarity & 1),
-                   logic.add_mux(differ, c, a) ^ (polarity >> 1 & 1)};
-  const AnnealOptions options{.sweeps = 400, .first_temperature = 0.45, .last_temperature = 0.15};
-  Annealed best = anneal(map_directly(logic, gates), gates, options);
+  const Literal both = logic.add_and(a, b);
+  const Literal differ = logic.add_and(logic.add_or(a, b), both ^ 1);
+  const Literal carry = logic.add_or(both, logic.add_and(differ, c));
+  const Literal sum = reuse_carry
+                          ? logic.add_and(logic.add_or(differ, c), logic.add_or(both, carry ^ 1))
+                          : logic.add_xor(differ, c);
+  logic.outputs = {sum ^ (polarity & 1), carry ^ (polarity >> 1 & 1)};
+  return logic;
+}
+
+// The smallest such adder of plain gates that a search finds.
+Gate search_adder(const GateSet& gates, int polarity) {
+  Annealed best;
+  for (std::uint64_t seed = 0; seed < kAdderSearches; ++seed) {
+    const double heat = 0.05 + 0.025 * static_cast<double>(seed);
+    Annealed found = anneal(
+        map_directly(adder_logic(polarity, seed % 2 == 0), gates), gates,
+        {.sweeps = 60, .first_temperature = heat, .last_temperature = heat / 2, .seed = seed});
+    if (seed == 0 || found.cost < best.cost) best = std::move(found);
+  }
   Gate gate{.inputs = 3, .cost = static_cast<int>(best.cost), .recipe = std::move(best.network)};
   const Variant inputs{0, 0, {0, 1, 2}, polarity & 4, 0};
   const std::vector<int> arrival = arrival_times(gate.recipe, gates);
@@ -118,7 +136,8 @@ GateSet::GateSet(const Library& library)
 }
 
 int GateSet::cost_of(const Cell& cell) const {
-  return static_cast<int>(std::clamp(std::round(cell.area / nand_cell_.area * kNandCost), 1.0, 1e6));
+  return static_cast<int>(
+      std::clamp(std::round(cell.area / nand_cell_.area * kNandCost), 1.0, 1e6));
 }
 
 int GateSet::delay_of(const CellPin& output) const {
@@ -132,7 +151,8 @@ void GateSet::keep_if_smallest(Gate gate) {
   const auto same = std::ranges::find_if(gates_, [&](const Gate& old) {
     return old.kind == gate.kind && old.inputs == gate.inputs &&
            old.reset_value == gate.reset_value &&
-           std::ranges::equal(old.outputs, gate.outputs, {}, &GateOutput::truth, &GateOutput::truth);
+           std::ranges::equal(old.outputs, gate.outputs, {}, &GateOutput::truth,
+                              &GateOutput::truth);
   });
   if (same == gates_.end()) {
     gates_.push_back(std::move(gate));
@@ -181,7 +201,8 @@ void GateSet::add_adders() {
   gates_.insert(gates_.end(), adders.begin(), adders.end());
   for (int index = 0; index < std::ssize(library_.cells); ++index) {
     const Cell& cell = library_.cells[index];
-    if (!cell.is_flip_flop() && cell.inputs.size() == 3 && cell.outputs.size() == 2) add_cell(index);
+    if (!cell.is_flip_flop() && cell.inputs.size() == 3 && cell.outputs.size() == 2)
+      add_cell(index);
   }
 }
 
@@ -211,7 +232,9 @@ void GateSet::find_variants() {
 }
 
 std::string GateSet::genlib() const {
-  const auto timing = [](int delay) { return fmt::format("PIN * UNKNOWN 1 999 {0} 0 {0} 0", delay); };
+  const auto timing = [](int delay) {
+    return fmt::format("PIN * UNKNOWN 1 999 {0} 0 {0} 0", delay);
+  };
   const auto area = [](int cost) { return cost / 50.0; };
   std::string text = fmt::format(
       "GATE zero 0 y=CONST0;\nGATE one 0 y=CONST1;\nGATE not {} y=!a; {}\nGATE wire {} y=a; {}\n",

@@ -13,8 +13,8 @@ namespace bdr::mapping {
 namespace {
 
 // Measured on the named formats; the results change little within a factor of 1.5.
-constexpr double kFirstTemperature = 0.22;
-constexpr double kLastTemperature = 0.08;
+constexpr double kFirstTemperature = 0.3;
+constexpr double kLastTemperature = 0.1;
 // Adders take either polarity for nothing, and they read most modules' outputs.
 constexpr double kOutputInverterShare = 0.4;
 
@@ -43,7 +43,9 @@ std::vector<Network> starting_points(const Logic& logic, const GateSet& gates,
 
 // Where delay counts, a start that is slower than the logic as written is not taken.
 void drop_slow_starts(std::vector<Network>& starts, const GateSet& gates) {
-  const auto delay = [&](const Network& start) { return std::ranges::max(arrival_times(start, gates)); };
+  const auto delay = [&](const Network& start) {
+    return std::ranges::max(arrival_times(start, gates));
+  };
   const int limit = delay(starts.front());
   std::erase_if(starts, [&](const Network& start) { return delay(start) > limit; });
 }
@@ -69,7 +71,8 @@ void check_mapping(const Logic& logic, const Network& network, const GateSet& ga
                    const fs::path& work, double timeout_seconds) {
   write_file(work / "logic.blif", logic.blif());
   write_file(work / "mapped.blif", to_blif(network, gates));
-  const std::string log = to_lower(run_abc(work, "check.abc", flow_script("check.abc"), timeout_seconds));
+  const std::string log =
+      to_lower(run_abc(work, "check.abc", flow_script("check.abc"), timeout_seconds));
   if (log.find("networks are equivalent") != std::string::npos) return;
   if (log.find("networks are undecided") != std::string::npos) return;
   throw ToolError("yosys-abc did not find a mapped module equal to its logic; see {}",
@@ -80,9 +83,8 @@ MappedModule map_module(const Logic& logic, const GateSet& gates, const ModulePl
   const auto is_wire = [](const LogicNode& node) { return node.operation <= Operation::Input; };
   if (std::ranges::all_of(logic.nodes(), is_wire)) return {map_directly(logic, gates), {}};
   const std::string settings = fmt::format("{} {} {}", plan.use_abc, plan.sweeps, plan.keep_delay);
-  const std::string key =
-      content_hash({kMapperVersion, gates.library().fingerprint, abc_version(), abc_script(plan),
-                    settings, logic.blif()});
+  const std::string key = content_hash({kMapperVersion, gates.library().fingerprint, abc_version(),
+                                        abc_script(plan), settings, logic.blif()});
   const fs::path folder = cached_directory("modules", key, [&](const fs::path& work) {
     const Network network = shrink(starting_points(logic, gates, plan, work), gates, plan);
     check_mapping(logic, network, gates, work, plan.timeout_seconds);

@@ -1,4 +1,5 @@
-// Maps one module's logic: ABC offers starting points, annealing shrinks the best, and ABC checks it.
+// Maps one module's logic: ABC offers starting points, annealing shrinks the best, and ABC checks
+// it.
 #pragma once
 
 #include "bdr/core/files.h"
@@ -7,7 +8,7 @@
 namespace bdr::mapping {
 
 /// Change it when the same inputs start to give another result, so that old cache entries lapse.
-inline constexpr std::string_view kMapperVersion = "mapper 1";
+inline constexpr std::string_view kMapperVersion = "mapper 2";
 
 struct ModulePlan {
   bool use_abc = true;

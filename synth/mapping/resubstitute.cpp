@@ -8,13 +8,32 @@ namespace {
 
 constexpr int kSupportsDrawn = 4;
 constexpr int kMostCompletions = 3;
-constexpr int kMostFreeRows = 8;
+constexpr int kMostFreeRows = 6;
 
 // Whether `by` is 1 on all of one set and 0 on all of the other.
 bool separates(const WindowTruth& by, const WindowTruth& ones, const WindowTruth& zeros) {
   const WindowTruth care = ones | zeros;
   const WindowTruth wrong = (by ^ ones) & care;
   return !wrong.any() || !(wrong ^ care).any();
+}
+
+// The ways to give the free rows values. Where there are too many, only those that are cheap.
+template <typename Visit>
+void for_each_filling(const StructureTable& table, int variables, unsigned ones, unsigned free_rows,
+                      Visit visit) {
+  if (variables == kStructureVariables && std::popcount(free_rows) > kMostFreeRows) {
+    const unsigned care = 0xFFFF & ~free_rows;
+    for (const std::uint16_t truth : table.cheap_functions()) {
+      if ((truth & care) == ones) visit(truth);
+      if ((~truth & care) == ones) visit(~truth);
+    }
+    return;
+  }
+  const unsigned repeat = 0xFFFF / truth_mask(variables);
+  for (unsigned chosen = free_rows; chosen != 0; chosen = (chosen - 1) & free_rows) {
+    visit((ones | chosen) * repeat);
+  }
+  visit(ones * repeat);
 }
 
 }  // namespace
@@ -156,7 +175,6 @@ void Resubstituter::try_support(const Support& support) {
       free_rows |= 1U << row;
     }
   }
-  if (std::popcount(free_rows) > kMostFreeRows) return;
 
   Candidate best{.cost = cost_limit_};
   int revived = 0;
@@ -167,10 +185,9 @@ void Resubstituter::try_support(const Support& support) {
     const Literal inverted = graph_->network.native(support.nodes[i]) ^ 1;
     if (graph_->reading_cost(inverted) > 0) missing |= 1 << (2 * i + (inverted & 1));
   }
-  const unsigned repeat = 0xFFFF / truth_mask(support.count);
-  for (unsigned chosen = free_rows; revived < cost_limit_; chosen = (chosen - 1) & free_rows) {
-    try_function((ones | chosen) * repeat, revived, missing, best);
-    if (chosen == 0) break;
+  if (revived < cost_limit_) {
+    for_each_filling(graph_->gates.structures(), support.count, ones, free_rows,
+                     [&](std::uint16_t truth) { try_function(truth, revived, missing, best); });
   }
   for (int i = 0; i < support.count; ++i) graph_->release(support.nodes[i]);
   if (best.structure != nullptr) offer(best);

@@ -12,6 +12,7 @@ namespace {
 
 constexpr std::size_t kFunctions = 1 << 16;
 constexpr std::size_t kKeptPerFunction = 16;
+constexpr std::size_t kCheapFunctions = 256;
 // Rich libraries would give a hundred million pairs, so only the cheaper gates are paired.
 constexpr std::size_t kMostPaired = 1200;
 
@@ -89,7 +90,8 @@ void offer(std::vector<Structure>& kept, const Structure& structure) {
   const auto beats = [](const Structure& a, const Structure& b) {
     return a.cost <= b.cost && (a.literals & ~b.literals) == 0;
   };
-  if (std::ranges::any_of(kept, [&](const Structure& old) { return beats(old, structure); })) return;
+  if (std::ranges::any_of(kept, [&](const Structure& old) { return beats(old, structure); }))
+    return;
   std::erase_if(kept, [&](const Structure& old) { return beats(structure, old); });
   kept.insert(std::ranges::upper_bound(kept, structure.cost, {}, &Structure::cost), structure);
   if (kept.size() > kKeptPerFunction) kept.pop_back();
@@ -123,12 +125,27 @@ StructureTable::StructureTable(const GateSet& gates) {
     all_.insert(all_.end(), list.begin(), list.end());
     first_.push_back(static_cast<int>(all_.size()));
   }
+  find_cheap_functions();
+}
+
+void StructureTable::find_cheap_functions() {
+  std::vector<std::pair<int, std::uint16_t>> priced;
+  for (std::size_t truth = 0; truth < kFunctions; ++truth) {
+    if (find(truth).empty() || variables_of(truth) != 0x55) continue;
+    priced.emplace_back(find(truth).front().cost, std::min(truth, truth ^ 0xFFFF));
+  }
+  std::ranges::sort(priced);
+  for (const auto& [cost, truth] : priced) {
+    if (cheap_.size() == kCheapFunctions) return;
+    if (std::ranges::find(cheap_, truth) == cheap_.end()) cheap_.push_back(truth);
+  }
 }
 
 Node instantiate(const Structure& structure, std::span<const Literal> variables, int owner,
                  const GateSet& gates, Network& network) {
   const auto make = [&](std::int16_t gate, const Structure::Pins& pins) {
-    Node node{.gate = gate, .inputs = static_cast<std::uint8_t>(gates[gate].inputs), .owner = owner};
+    Node node{
+        .gate = gate, .inputs = static_cast<std::uint8_t>(gates[gate].inputs), .owner = owner};
     for (int i = 0; i < node.inputs; ++i) {
       node.in[i] = pins[i] == Structure::kInnerPin
                        ? literal_of(network.size() - 1)

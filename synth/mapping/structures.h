@@ -35,7 +35,13 @@ class StructureTable {
     return {all_.data() + first_[truth], all_.data() + first_[truth + 1]};
   }
 
+  /// The functions of all four variables that have the smallest circuits, without complements.
+  [[nodiscard]] const std::vector<std::uint16_t>& cheap_functions() const { return cheap_; }
+
  private:
+  void find_cheap_functions();
+
+  std::vector<std::uint16_t> cheap_;
   std::vector<Structure> all_;
   std::vector<int> first_;
 };
