@@ -112,12 +112,14 @@ std::vector<TensorInfo> list_tensors(const std::string& spec) {
   });
 }
 
+void write_npy(std::ostream& stream, const Tensor& tensor) {
+  stream << io::npy_header("<f4", tensor.shape);
+  stream.write(reinterpret_cast<const char*>(tensor.values.data()),
+               static_cast<std::streamsize>(tensor.values.size() * sizeof(float)));
+}
+
 void write_npy(const fs::path& path, const Tensor& tensor) {
-  write_file(path, [&](std::ostream& stream) {
-    stream << io::npy_header("<f4", tensor.shape);
-    stream.write(reinterpret_cast<const char*>(tensor.values.data()),
-                 static_cast<std::streamsize>(tensor.values.size() * sizeof(float)));
-  });
+  write_file(path, [&](std::ostream& stream) { write_npy(stream, tensor); });
 }
 
 std::string shape_text(const std::vector<std::size_t>& shape) {

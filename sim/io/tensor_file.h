@@ -29,6 +29,7 @@ std::vector<TensorInfo> list_tensors(const std::string& spec);
 
 /// Writes little-endian float32 in C order, whole or not at all.
 void write_npy(const fs::path& path, const Tensor& tensor);
+void write_npy(std::ostream& stream, const Tensor& tensor);
 
 /// A shape for messages, such as `[512, 128]`.
 std::string shape_text(const std::vector<std::size_t>& shape);
