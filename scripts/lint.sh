@@ -8,8 +8,8 @@ folder=${3:-}
 folder=${folder%/}
 status=0
 
-if [[ $folder && ($folder == */* || ! -d $folder) ]]; then
-  echo "FOLDER must be a folder at the top of the tree, such as sim, not '$folder'" >&2
+if [[ $folder && ($folder == */* || (! -d $folder && ! -d tests/$folder)) ]]; then
+  echo "FOLDER must be a folder of the tree or of tests/, such as sim, not '$folder'" >&2
   exit 2
 fi
 
