@@ -28,11 +28,16 @@ find_package(nlohmann_json REQUIRED)
 find_package(ZLIB REQUIRED)
 
 include(cmake/Components.cmake)
+include(cmake/GenerateUnit.cmake)
 include(cmake/Resources.cmake)
 
-foreach(folder core sim rtl_gen tb synth cli)
+foreach(folder core sim sim/capi rtl_gen tb synth cli)
   add_subdirectory(${folder})
 endforeach()
+
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/Install.cmake)
+endif()
 
 if(BDR_TESTS)
   enable_testing()

@@ -31,3 +31,9 @@ target_link_libraries(bdr_fuzzers PRIVATE bdr::sim)
 set_target_properties(bdr_fuzzers PROPERTIES UNITY_BUILD OFF)
 
 add_subdirectory(benchmarks)
+
+# The examples are built against an installed copy, with this build's sanitizer flags.
+add_dependencies(library_tests bdr_product)
+target_link_libraries(library_tests PRIVATE bdr::c)
+target_compile_definitions(library_tests PRIVATE
+  BDR_C_FLAGS="${CMAKE_C_FLAGS}" BDR_CXX_FLAGS="${CMAKE_CXX_FLAGS}")

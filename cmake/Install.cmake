@@ -1,0 +1,48 @@
+# What `cmake --install` and the .deb hold.
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+
+set(BDR_CMAKE_DIR "${CMAKE_INSTALL_LIBDIR}/cmake/bdr")
+set(BDR_DATA_DIR "${CMAKE_INSTALL_DATADIR}/bdr")
+set(components core sim rtl_gen tb synth)
+
+list(TRANSFORM components PREPEND bdr_ OUTPUT_VARIABLE libraries)
+install(TARGETS bdr bdr_c ${libraries} EXPORT bdrTargets
+        INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
+add_custom_target(bdr_product)
+add_dependencies(bdr_product bdr bdr_c)
+
+install(DIRECTORY ${components} DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/bdr"
+        FILES_MATCHING PATTERN "*.h" PATTERN resources EXCLUDE)
+install(FILES "${BDR_DPI_PACKAGE}" DESTINATION "${BDR_DATA_DIR}")
+install(DIRECTORY rtl examples DESTINATION "${BDR_DATA_DIR}")
+install(DIRECTORY docs DESTINATION "${CMAKE_INSTALL_DOCDIR}")
+install(FILES README.md DESTINATION "${CMAKE_INSTALL_DOCDIR}" OPTIONAL)
+install(FILES LICENSE DESTINATION "${CMAKE_INSTALL_DOCDIR}" RENAME copyright)
+
+configure_package_config_file(cmake/bdrConfig.cmake.in bdrConfig.cmake
+                              INSTALL_DESTINATION "${BDR_CMAKE_DIR}" PATH_VARS BDR_DATA_DIR)
+write_basic_package_version_file(bdrConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+install(EXPORT bdrTargets NAMESPACE bdr:: DESTINATION "${BDR_CMAKE_DIR}")
+install(FILES "${PROJECT_BINARY_DIR}/bdrConfig.cmake" "${PROJECT_BINARY_DIR}/bdrConfigVersion.cmake"
+              cmake/GenerateUnit.cmake
+        DESTINATION "${BDR_CMAKE_DIR}")
+
+# The package depends on what `make` installs, less what only building bdr takes: that leaves the
+# tools that bdr runs and the libraries that find_package(bdr) links.
+file(STRINGS scripts/packages.txt depends REGEX "^[^# ]+ +build")
+list(TRANSFORM depends REPLACE " .*" "")
+list(REMOVE_ITEM depends cmake ninja-build libcli11-dev libjs-chart.js)
+list(JOIN depends ", " CPACK_DEBIAN_PACKAGE_DEPENDS)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, slurm-client")
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_SECTION electronics)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+string(CONCAT CPACK_DEBIAN_PACKAGE_DESCRIPTION
+       "Generates, verifies and synthesizes Verilog dot-product units for the MX, OCP\n"
+       "Microscaling, floating-point and integer formats. Includes the bit-exact model\n"
+       "as C++ and C libraries and as a DPI-C package.")
+set(CPACK_PACKAGE_CONTACT "The bdr authors")
+set(CPACK_GENERATOR DEB)
+set(CPACK_STRIP_FILES ON)
+include(CPack)

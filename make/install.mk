@@ -1,0 +1,4 @@
+.PHONY: test-install
+test-install: ## Check installing, the .deb and FetchContent; builds the last commit twice
+	$(NEED) build package test-install
+	tests/install/run.sh $(JOBS)

@@ -1,0 +1,193 @@
+#include "bdr/sim/capi/bdr.h"
+
+#include <algorithm>
+#include <map>
+#include <sstream>
+
+#include "bdr/core/error.h"
+#include "bdr/core/resources.h"
+#include "bdr/core/text.h"
+#include "bdr/sim/matmul.h"
+#include "bdr/sim/model.h"
+#include "bdr/sim/pins.h"
+#include "bdr/sim/quantizer.h"
+
+struct BdrUnit {
+  bdr::UnitConfig config;
+};
+
+namespace bdr {
+namespace {
+
+thread_local std::string last_error;
+
+// No exception may cross into C.
+template <typename Work>
+int guarded(const Work& work) {
+  try {
+    work();
+    return kExitDone;
+  } catch (const std::exception& error) {
+    last_error = error.what();
+  } catch (const Interrupted&) {
+    last_error = "interrupted";
+  }
+  return kExitBadInput;
+}
+
+template <typename Item>
+Item* not_null(Item* pointer, const char* name) {
+  if (pointer == nullptr) throw InputError("{} is NULL", name);
+  return pointer;
+}
+
+int option_number(const std::string& flag, const std::string& text) {
+  const std::optional<std::int64_t> value = parse_integer(text);
+  if (value && *value == static_cast<int>(*value)) return static_cast<int>(*value);
+  throw InputError("{} takes a whole number, not {}", flag, quote(text));
+}
+
+UnitConfig parse_unit_arguments(const char* arguments) {
+  UnitOptions options;
+  const std::map<std::string, std::string*> texts{
+      {"--b", &options.b},     {"-f", &options.f},          {"--style", &options.style},
+      {"--acc", &options.acc}, {"--align", &options.align}, {"--optimize", &options.optimize}};
+  std::istringstream words(arguments);
+  std::string format;
+  words >> format;
+  for (std::string flag, value; words >> flag;) {
+    if (flag == "--backpressure") {
+      options.backpressure = true;
+    } else if (!texts.contains(flag) && flag != "-r" && flag != "--latency") {
+      throw InputError("{} is no option of a dot unit; write as in 'mx6 -r 32'", quote(flag));
+    } else if (!(words >> value)) {
+      throw InputError("{} needs a value", flag);
+    } else if (flag == "-r") {
+      options.r = option_number(flag, value);
+    } else if (flag == "--latency") {
+      options.latency = option_number(flag, value);
+    } else {
+      *texts.at(flag) = value;
+    }
+  }
+  return make_unit(format, options);
+}
+
+Pin field_pin(std::size_t count, int bits) {
+  Pin pin;
+  pin.count = static_cast<int>(count);
+  pin.item_bits = bits;
+  return pin;
+}
+
+template <typename Item>
+void unpack_field(const std::uint32_t* words, int bits, std::vector<Item>& items) {
+  if (items.empty()) return;
+  const Pin pin = field_pin(items.size(), bits);
+  const std::span port(not_null(words, "a field that the format has"), pin.words());
+  for (int i = 0; i < pin.count; ++i) items[i] = pin.item(port, i);
+}
+
+template <typename Item>
+void pack_field(const std::vector<Item>& items, int bits, std::uint32_t* words) {
+  if (items.empty()) return;
+  const Pin pin = field_pin(items.size(), bits);
+  const std::span port(not_null(words, "a field that the format has"), pin.words());
+  std::ranges::fill(port, 0);
+  for (int i = 0; i < pin.count; ++i) pin.set_item(port, i, items[i]);
+}
+
+Codes unpack_operand(const Format& format, int r, const std::uint32_t* elem,
+                     const std::uint32_t* micro, const std::uint32_t* scale, int mode) {
+  Codes codes = zero_codes(format, r);
+  unpack_field(elem, format.element_bits, codes.elem);
+  unpack_field(micro, format.d2, codes.micro);
+  unpack_field(scale, format.d1, codes.scale);
+  codes.mode = format.has_mode() && mode != 0;
+  return codes;
+}
+
+Tensor copy_matrix(const float* values, std::size_t rows, std::size_t columns) {
+  std::size_t count = 0;
+  if (__builtin_mul_overflow(rows, columns, &count)) throw InputError("the matrix is too large");
+  Tensor tensor{{rows, columns}, {}};
+  if (count > 0) tensor.values.assign(not_null(values, "a matrix"), values + count);
+  return tensor;
+}
+
+void copy_out(const Tensor& tensor, float* output) {
+  if (!tensor.values.empty()) std::ranges::copy(tensor.values, not_null(output, "the output"));
+}
+
+}  // namespace
+
+extern "C" {
+
+const char* bdr_version() {
+  static const std::string text(version());
+  return text.c_str();
+}
+
+const char* bdr_last_error() { return last_error.c_str(); }
+
+BdrUnit* bdr_unit_create(const char* arguments) {
+  BdrUnit* unit = nullptr;
+  guarded([&] { unit = new BdrUnit{parse_unit_arguments(not_null(arguments, "arguments"))}; });
+  return unit;
+}
+
+void bdr_unit_destroy(BdrUnit* unit) { delete unit; }
+
+int bdr_port_width(const BdrUnit* unit, const char* port) {
+  int width = 0;
+  guarded([&] {
+    for (const Port& candidate : unit_ports(not_null(unit, "unit")->config)) {
+      if (candidate.name == not_null(port, "port")) width = candidate.width();
+    }
+  });
+  return width;
+}
+
+int bdr_dot_beat(const BdrUnit* unit, const uint32_t* a_elem, const uint32_t* a_micro,
+                 const uint32_t* a_scale, int a_mode, const uint32_t* b_elem,
+                 const uint32_t* b_micro, const uint32_t* b_scale, int b_mode, uint32_t* acc) {
+  return guarded([&] {
+    const UnitConfig& config = not_null(unit, "unit")->config;
+    const Codes a = unpack_operand(config.a, config.r, a_elem, a_micro, a_scale, a_mode);
+    const Codes b = unpack_operand(config.b, config.r, b_elem, b_micro, b_scale, b_mode);
+    *acc = dot_beat(config, a, b, *not_null(acc, "acc"));
+  });
+}
+
+int bdr_quantize_beat(const BdrUnit* unit, char operand, const float* values, int mode,
+                      uint32_t* elem, uint32_t* micro, uint32_t* scale) {
+  return guarded([&] {
+    const UnitConfig& config = not_null(unit, "unit")->config;
+    if (operand != 'a' && operand != 'b') throw InputError("the operand must be 'a' or 'b'");
+    const Format& format = operand == 'a' ? config.a : config.b;
+    const Codes codes =
+        quantize(format, std::span(not_null(values, "values"), config.r), {1, mode != 0});
+    pack_field(codes.elem, format.element_bits, elem);
+    pack_field(codes.micro, format.d2, micro);
+    pack_field(codes.scale, format.d1, scale);
+  });
+}
+
+int bdr_quantize(const char* format, const float* input, size_t rows, size_t columns,
+                 float* output) {
+  return guarded([&] {
+    const Format parsed = parse_format(not_null(format, "format"));
+    copy_out(round_trip(parsed, copy_matrix(input, rows, columns)), output);
+  });
+}
+
+int bdr_matmul(const BdrUnit* unit, const float* a, const float* b, size_t m, size_t n, size_t k,
+               float* c) {
+  return guarded([&] {
+    const UnitConfig& config = not_null(unit, "unit")->config;
+    copy_out(matmul(config, copy_matrix(a, m, k), copy_matrix(b, n, k)).c, c);
+  });
+}
+
+}  // extern "C"
+}  // namespace bdr
