@@ -30,6 +30,8 @@ add_library(bdr_fuzzers OBJECT EXCLUDE_FROM_ALL fuzz/format_fuzzer.cpp fuzz/tens
 target_link_libraries(bdr_fuzzers PRIVATE bdr::sim)
 set_target_properties(bdr_fuzzers PROPERTIES UNITY_BUILD OFF)
 
+target_link_libraries(systemc_tests PRIVATE bdr::systemc)
+
 add_subdirectory(benchmarks)
 
 # The examples are built against an installed copy, with this build's sanitizer flags.

@@ -39,7 +39,10 @@ Words words_of(const std::string& text) {
   return words;
 }
 
-std::string tool_versions() { return tool_version("verilator") + tool_version(kCompiler); }
+std::string tool_versions() {
+  const std::string verilator = tool_version("verilator");  // First, to be the one that is missed.
+  return verilator + tool_version(kCompiler);
+}
 
 Words systemc_flags(const char* which) {
   const ProcessResult result = run_process({.arguments = {"pkg-config", which, "systemc"}});
@@ -88,11 +91,13 @@ fs::path cached_runtime(int jobs) {
   });
 }
 
+// Verilator 5.006 miscompiles some gate-level logic when it optimizes trees of bit operations
+// (its issue 4059), so that pass is off.
 Words verilator_command(const std::string& top, VerilatorTarget target) {
   Words command = words_of(
       "verilator sharing.vlt --prefix Vdut --Mdir . -Irtl --no-timing --timescale-override 1ns/1ps "
       "--x-assign unique --x-initial unique -Wno-fatal -Wno-lint -Wno-style --no-decoration "
-      "--output-split 10000 --output-split-cfuncs 1000 --top-module");
+      "-fno-const-bit-op-tree --output-split 10000 --output-split-cfuncs 1000 --top-module");
   command.push_back(top);
   if (target == VerilatorTarget::SystemcLibrary) return command + Words{"--sc", "--pins-bv", "2"};
   if (target == VerilatorTarget::Program) return command + Words{"--cc"};

@@ -40,9 +40,16 @@ BeatInputs BeatSource::next(std::uint32_t open_sum) {
   if (unit_.kind == UnitKind::Quantizer) return quantizer_beat(unit_, dice_);
   if (steps_.empty()) plan();
   const std::uint32_t addend = unit_.accumulates() ? open_sum : c_;
+  ++beats_;
+  if (loading_beats_ > 0 && addend != c_) {
+    --loading_beats_;
+    const double missing = double{std::bit_cast<float>(c_)} - std::bit_cast<float>(addend);
+    Beat part = operands_worth(unit_, dice_, missing);
+    return {std::move(part.a), std::move(part.b), 0, {}, false};
+  }
+  loading_beats_ = 0;
   Beat operands = steps_.front()(addend);
   steps_.pop_front();
-  ++beats_;
   if (!unit_.accumulates() && !steps_.empty()) c_ = dot_beat(unit_, operands.a, operands.b, c_);
   return {std::move(operands.a), std::move(operands.b), addend, {}, steps_.empty()};
 }
@@ -98,13 +105,7 @@ void BeatSource::load(std::uint32_t addend) {
   c_ = addend;
   if (!unit_.accumulates()) return;
   const int bits_per_beat = std::min(unit_.f - 1, 2 * unit_.r);
-  for (int left = std::min((23 + bits_per_beat) / bits_per_beat, dice_.pick({2, 4, 12})); left > 0;
-       --left) {
-    steps_.emplace_back([this, addend](std::uint32_t now) {
-      const double wanted = std::bit_cast<float>(addend);
-      return operands_worth(unit_, dice_, wanted - std::bit_cast<float>(now));
-    });
-  }
+  loading_beats_ = std::min(2 + 23 / bits_per_beat, dice_.pick({2, 4, 12}));
 }
 
 void BeatSource::plan() {

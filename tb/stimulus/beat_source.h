@@ -42,7 +42,8 @@ class BeatSource {
   Dice& dice_;
   TermRange range_;
   std::deque<Step> steps_;
-  std::uint32_t c_ = 0;
+  std::uint32_t c_ = 0;    ///< What the first step is to be added to.
+  int loading_beats_ = 0;  ///< The most that may still be spent on bringing the accumulator there.
   std::uint64_t beats_ = 0;
   std::uint64_t climb_beats_ = 0;
   bool climbing_ = false;

@@ -1,0 +1,68 @@
+#include <algorithm>
+#include <set>
+
+#include "bdr/tb/campaigns/mutate.h"
+#include "bdr/tb/campaigns/soak.h"
+#include "support/support.h"
+#include "support/units.h"
+
+namespace bdr {
+namespace {
+
+class SoakSlice : public testing::TestWithParam<int> {};
+
+TEST_P(SoakSlice, Passes) {
+  const SoakCase run = soak_case(1, GetParam());
+  EXPECT_EQ(soak_failure(run), std::nullopt) << run.command();
+}
+
+INSTANTIATE_TEST_SUITE_P(Soak, SoakSlice, testing::Range(0, 10));
+
+TEST(Soak, CoversEveryFamilyAndOption) {
+  std::set<Family> families;
+  std::string commands;
+  for (int index = 0; index < 300; ++index) {
+    const SoakCase run = soak_case(1, index);
+    families.insert(run.unit.a.family);
+    commands += run.command() + '\n';
+  }
+  EXPECT_EQ(families.size(), 5);
+  for (const char* option : {"--b ", "-f exact", "-f 4 ", "--align exponent", "--style reference",
+                             "--acc port", "--latency 0", "--latency 1 ", "--backpressure",
+                             "--optimize speed", "--from fp16", "--sim icarus", "--sim systemc"}) {
+    EXPECT_NE(commands.find(option), std::string::npos) << option;
+  }
+}
+
+TEST(Soak, ShrinksToWhatTheFailureNeeds) {
+  const UnitConfig large = test::unit_from_line(
+      "mx9 --b mx6 -r 96 -f 12 --acc port --latency 9 --backpressure --optimize speed");
+  const SoakCase small = shrink({large, SimulatorKind::Icarus, 800, 3}, [](const SoakCase& run) {
+    return run.unit.backpressure && run.unit.latency >= 4 && run.unit.a.m() >= 3 &&
+           run.unit.r >= 2 * run.unit.a.k1 && run.beats >= 70;
+  });
+  EXPECT_EQ(small.command(),
+            "bdr verify bdr:m=3,k1=1,k2=1,d1=2,d2=0 -r 2 --latency 4 --backpressure --sim icarus "
+            "--seed 3 --beats 100");
+}
+
+TEST(Mutate, TellsAStrongStimulusFromAWeakOne) {
+  const UnitConfig unit = test::unit_from_line("bdr:m=2,k1=2,d1=4 -r 4");
+  const std::vector<Fault> strong = mutate(unit, {.faults = 10, .beats = 20'000, .jobs = 1});
+  std::set<std::string> stages;
+  for (const Fault& fault : strong) {
+    stages.insert(fault.stage);
+    EXPECT_THAT(fault.fate, testing::AnyOf(FaultFate::Caught, FaultFate::Harmless))
+        << fault.command;
+  }
+  EXPECT_THAT(stages, testing::IsSupersetOf({"hadamard", "reduce", "accumulate", "control"}));
+
+  const std::vector<Fault> weak = mutate(unit, {.faults = 10, .beats = 2, .jobs = 1});
+  EXPECT_GT(std::ranges::count(weak, FaultFate::Missed, &Fault::fate), 0);
+  for (std::size_t i = 0; i < weak.size(); ++i) {
+    EXPECT_EQ(weak[i].fate == FaultFate::Harmless, strong[i].fate == FaultFate::Harmless);
+  }
+}
+
+}  // namespace
+}  // namespace bdr

@@ -1,0 +1,125 @@
+#include "bdr/tb/stimulus.h"
+
+#include <bit>
+#include <set>
+
+#include "bdr/sim/quantizer.h"
+#include "bdr/tb/verify.h"
+#include "support/support.h"
+#include "support/units.h"
+
+namespace bdr {
+namespace {
+
+using test::unit_from_line;
+
+// One run of the default stimulus, which has four.
+void expect_every_corner(const std::string& line) {
+  const Coverage coverage = make_stimulus(unit_from_line(line), 25'000, 1).coverage;
+  for (const CornerCount& corner : coverage.corners()) {
+    EXPECT_GT(corner.hits, 0) << line << ": " << corner.name;
+  }
+  EXPECT_EQ(coverage.distances_hit(), coverage.distances()) << line;
+}
+
+TEST(Stimulus, HitsEveryCornerOfEveryNamedFormat) {
+  for (const Format& format : named_formats()) expect_every_corner(format.name);
+}
+
+TEST(Stimulus, HitsEveryCornerUnderOtherOptions) {
+  for (const char* line :
+       {"mx9 --acc port --backpressure", "mx4 -f 6 --align exponent", "bf16 -r 8 -f exact",
+        "int8 --acc port", "fp8 -r 4 --acc port --latency 0", "mx9 --unit quantizer",
+        "mxfp8_e4m3:k1=8 --unit quantizer --from bf16", "mx4 --unit quantizer --from fp16"}) {
+    expect_every_corner(line);
+  }
+}
+
+TEST(Stimulus, FewResultsAreHiddenByNanOrInf) {
+  const UnitConfig unit = unit_from_line("fp8_e5m2");
+  const Stimulus stimulus = make_stimulus(unit, 5'000, 1);
+  const PinLayout layout(unit);
+  int finite = 0;
+  int results = 0;
+  for (std::size_t cycle = 0; cycle < stimulus.expected.size(); ++cycle) {
+    const UnitOutputs outputs = layout.unpack_outputs(stimulus.expected[cycle]);
+    results += outputs.out_valid ? 1 : 0;
+    finite += outputs.out_valid && std::isfinite(std::bit_cast<float>(outputs.result.sum)) ? 1 : 0;
+  }
+  EXPECT_GT(finite, results * 0.85);
+}
+
+TEST(Stimulus, DependsOnlyOnTheSeedAndGrowsAtItsEnd) {
+  const UnitConfig unit = unit_from_line("mx4 -r 16 --backpressure");
+  const Frames longer = make_stimulus(unit, 600, 5).inputs;
+  EXPECT_EQ(make_stimulus(unit, 300, 5).inputs.first(290).bytes(), longer.first(290).bytes());
+  EXPECT_NE(make_stimulus(unit, 300, 6).inputs.first(290).bytes(), longer.first(290).bytes());
+}
+
+TEST(Stimulus, HoldsABeatUntilItIsTaken) {
+  const UnitConfig unit = unit_from_line("int4 -r 4 --backpressure");
+  const Stimulus stimulus = make_stimulus(unit, 2'000, 1);
+  const PinLayout layout(unit);
+  int stalls = 0;
+  for (std::size_t cycle = 0; cycle + 1 < stimulus.inputs.size(); ++cycle) {
+    const UnitInputs now = layout.unpack_inputs(stimulus.inputs[cycle]);
+    const UnitInputs next = layout.unpack_inputs(stimulus.inputs[cycle + 1]);
+    const bool taken = layout.unpack_outputs(stimulus.expected[cycle]).in_ready;
+    if (!now.in_valid || taken || !next.rst_n) continue;
+    ++stalls;
+    EXPECT_TRUE(next.in_valid && next.beat.a == now.beat.a && next.beat.last == now.beat.last);
+  }
+  EXPECT_GT(stalls, 100);
+}
+
+TEST(StimulusPlan, GoesThroughEveryPatternOfASmallUnit) {
+  const UnitConfig unit = unit_from_line("fp8_e4m3 -r 1 --acc port --latency 0");
+  EXPECT_FALSE(StimulusPlan(unit, 65'535, 1).is_exhaustive());
+  const StimulusPlan plan(unit, 65'600, 1);
+  EXPECT_TRUE(plan.is_exhaustive());
+  const PinLayout layout(unit);
+  std::set<std::uint32_t> patterns;
+  std::uint64_t beats = 0;
+  for (std::size_t run = 0; run < plan.runs(); ++run) {
+    const Stimulus stimulus = plan.make(run);
+    beats += stimulus.beats;
+    for (std::size_t cycle = 0; cycle < stimulus.inputs.size(); ++cycle) {
+      const BeatInputs beat = layout.unpack_inputs(stimulus.inputs[cycle]).beat;
+      patterns.insert(beat.a.elem[0] << 8 | beat.b.elem[0]);
+    }
+  }
+  EXPECT_EQ(patterns.size(), 65'536);
+  EXPECT_EQ(beats, 65'600);
+  EXPECT_EQ(default_beats(unit_from_line("fp8 -r 1"), SimulatorKind::Verilator), 362'144);
+}
+
+// The names of the classes that one beat of bf16 products hits.
+std::vector<std::string> corners_of(const std::vector<float>& a, const std::vector<float>& b,
+                                    float addend) {
+  const UnitConfig unit = unit_from_line("bf16 -r 2 --acc port");
+  Coverage coverage(unit);
+  coverage.count_beat(unit, {quantize(unit.a, a), quantize(unit.b, b), 0, {}, true},
+                      std::bit_cast<std::uint32_t>(addend));
+  std::vector<std::string> names;
+  for (const CornerCount& corner : coverage.corners()) {
+    if (corner.hits > 0) names.push_back(corner.name);
+  }
+  return names;
+}
+
+TEST(Coverage, CountsAClassOnlyWhenTheBeatIsInIt) {
+  using testing::ElementsAre;
+  EXPECT_THAT(corners_of({1, 2}, {3, 4}, 5), ElementsAre());
+  EXPECT_THAT(corners_of({1, 0}, {1, 0}, 0x1p24F), ElementsAre("tie"));
+  EXPECT_THAT(corners_of({1, 0x1p-20F}, {1, 1}, 0x1p24F), ElementsAre("near tie"));
+  EXPECT_THAT(corners_of({1, 0x1p-30F}, {1, 1}, 0), ElementsAre("term dropped"));
+  EXPECT_THAT(corners_of({1, -1}, {3, 3}, 2), ElementsAre("zero sum", "terms cancel"));
+  EXPECT_THAT(corners_of({1, 0}, {3, 0}, -3), ElementsAre("addend cancels"));
+  EXPECT_THAT(corners_of({0x1p-70F, 0}, {0x1p-70F, 0}, 0), ElementsAre("subnormal result"));
+  EXPECT_THAT(corners_of({0x1p-90F, 0}, {0x1p-70F, 0}, 0), ElementsAre("underflow to zero"));
+  EXPECT_THAT(corners_of({0x1p64F, 0}, {0x1p64F, 0}, 0), ElementsAre("overflow"));
+  EXPECT_THAT(corners_of({INFINITY, INFINITY}, {1, -1}, 0), ElementsAre("Inf minus Inf"));
+}
+
+}  // namespace
+}  // namespace bdr
