@@ -108,7 +108,8 @@ class SweepCommand : public Command {
     }
     sweep::Space space = sweep::expand(space_);
     if (space.skipped > 0) {
-      fmt::print(stderr, "sweep: skipping {} where r is no multiple of k1\n", space.skipped);
+      fmt::print(stderr, "sweep: pairs of format and r left out, as r is no multiple of k1: {}\n",
+                 space.skipped);
     }
     return std::move(space.designs);
   }

@@ -66,20 +66,24 @@ class ClaimTable {
                            sweep_line(names)});
   }
 
-  // The gap is to the most faithful design that costs no more.
+  // The gap is to the most faithful design that costs no more. Like the paper's, the rivals are
+  // units with default options.
   void frontier_gap(const std::string& name, Stated stated) {
     const Entry* own = study_.find(make_unit(name));
-    if (own == nullptr || study_.ranked_count() < 2) return;
+    if (own == nullptr) return;
     const Entry* best = own;
+    int rivals = 0;
     for (const Entry& entry : study_.entries) {
-      if (entry.ranked && entry.cost <= own->cost && entry.point.qsnr_db > best->point.qsnr_db) {
-        best = &entry;
-      }
+      if (!entry.ranked || entry.point.unit.arguments().size() > 1) continue;
+      ++rivals;
+      if (entry.cost <= own->cost && entry.point.qsnr_db > best->point.qsnr_db) best = &entry;
     }
+    if (rivals < 2) return;
     const double gap = best == own ? 0 : best->point.qsnr_db - own->point.qsnr_db;
-    add(fmt::format("{} below the frontier of {} designs", name, study_.ranked_count()), stated,
-        kDecibels, gap, "bdr sweep --preset paper -o out");
-    if (best != own) table_.rows.back()[2] += ", under " + design_name(best->point.unit);
+    add(fmt::format("{} below the frontier of {} designs", name, rivals), stated, kDecibels, gap,
+        "bdr sweep --preset paper -o out");
+    if (best != own && std::isfinite(gap))
+      table_.rows.back()[2] += ", under " + design_name(best->point.unit);
   }
 
   [[nodiscard]] const Table& table() const { return table_; }
@@ -114,12 +118,13 @@ class ClaimTable {
     if (!std::isfinite(ours)) return;
     const double difference = ours - std::clamp(ours, stated.low, stated.high);
     const std::string upper = stated.high > stated.low ? fmt::format(" to {:g}", stated.high) : "";
-    table_.rows.push_back({claim, fmt::format("{:g}{}{}", stated.low, upper, quantity.unit),
-                           fmt::format("{:.{}f}{}", ours, quantity.decimals, quantity.unit),
-                           difference == 0 ? "none"
-                                           : fmt::format("{:+.{}f}{}", difference, quantity.decimals,
-                                                         quantity.difference_unit),
-                           command});
+    table_.rows.push_back(
+        {claim, fmt::format("{:g}{}{}", stated.low, upper, quantity.unit),
+         fmt::format("{:.{}f}{}", ours, quantity.decimals, quantity.unit),
+         difference == 0
+             ? "none"
+             : fmt::format("{:+.{}f}{}", difference, quantity.decimals, quantity.difference_unit),
+         command});
   }
 
   const Study& study_;

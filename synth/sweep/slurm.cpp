@@ -33,9 +33,9 @@ void pause_for(double seconds) {
 
 // The most tasks in one array: indices stop below MaxArraySize, and max_array_tasks caps the count.
 std::size_t array_limit(int wanted) {
-  const std::string config =
-      run_tool({.arguments = {"scontrol", "show", "config"}, .timeout_seconds = kSlurmCommandSeconds})
-          .out;
+  const std::string config = run_tool({.arguments = {"scontrol", "show", "config"},
+                                       .timeout_seconds = kSlurmCommandSeconds})
+                                 .out;
   std::size_t limit = wanted;
   for (const std::string_view key : {"MaxArraySize", "max_array_tasks"}) {
     const std::size_t equals = config.find('=', config.find(key));
@@ -125,6 +125,11 @@ DesignLists split_evenly(const std::vector<UnitConfig>& designs, std::size_t mos
   return lists;
 }
 
+std::string log_hint(const fs::path& log) {
+  if (!fs::exists(log)) return "it left no log, so check that the nodes can write to the folder";
+  return fmt::format("{} ends with: {}", log.string(), split(trim(read_file(log)), '\n').back());
+}
+
 class SlurmRun {
  public:
   SlurmRun(const Folder& folder, std::vector<UnitConfig> designs, const SlurmOptions& options)
@@ -147,10 +152,10 @@ class SlurmRun {
       }
     });
     for (const UnitConfig& unit : pending_) {
-      folder_.write_point({.unit = unit,
-                           .failure = fmt::format("its Slurm task was lost in {} tries; see {}",
-                                                  options_.retries + 1,
-                                                  printable(logs_.at(design_key(unit)).string()))});
+      const std::string cause =
+          fmt::format("its Slurm task was lost in {} tries; {}", options_.retries + 1,
+                      log_hint(logs_.at(design_key(unit))));
+      folder_.write_point({.unit = unit, .failure = cause});
     }
   }
 
@@ -189,18 +194,19 @@ class SlurmRun {
   }
 
   // The user's arguments come first, so that those which the sweep relies on prevail.
-  [[nodiscard]] std::vector<std::string> sbatch_line(const fs::path& work, std::size_t tasks) const {
+  [[nodiscard]] std::vector<std::string> sbatch_line(const fs::path& work,
+                                                     std::size_t tasks) const {
     std::vector<std::string> line{"sbatch", "--export=ALL"};
     line.insert(line.end(), options_.sbatch_arguments.begin(), options_.sbatch_arguments.end());
     if (!options_.partition.empty()) line.push_back("--partition=" + options_.partition);
     if (!options_.account.empty()) line.push_back("--account=" + options_.account);
     const fs::path program =
         options_.program.empty() ? fs::read_symlink("/proc/self/exe") : options_.program;
-    line.insert(line.end(), {"--parsable", "--job-name=" + queue_.name(),
-                             fmt::format("--array=0-{}", tasks - 1), "--output=/dev/null",
-                             "task.sh", fs::absolute(program).string(),
-                             fs::absolute(folder_.path()).string(), work.string(),
-                             cache_root().string()});
+    line.insert(
+        line.end(),
+        {"--parsable", "--job-name=" + queue_.name(), fmt::format("--array=0-{}", tasks - 1),
+         "--output=/dev/null", "task.sh", fs::absolute(program).string(),
+         fs::absolute(folder_.path()).string(), work.string(), cache_root().string()});
     return line;
   }
 

@@ -22,6 +22,19 @@ Entry make_entry(Point point, const Point& baseline, Ranking ranking) {
   return entry;
 }
 
+// Each option that is not the default, with its value, such as `-r 32`.
+std::vector<std::string> spelled_options(const UnitConfig& unit) {
+  std::vector<std::string> options;
+  for (const std::string& word : unit.arguments()) {
+    if (word.starts_with('-')) {
+      options.push_back(word);
+    } else if (!options.empty()) {
+      options.back() += " " + word;
+    }
+  }
+  return options;
+}
+
 void mark_frontier(std::vector<Entry>& sorted) {
   const Entry* best = nullptr;
   for (Entry& entry : sorted) {
@@ -62,8 +75,6 @@ const Entry* Study::cheapest_reaching(double db) const {
   return found == entries.end() ? nullptr : &*found;
 }
 
-std::size_t Study::ranked_count() const { return std::ranges::count_if(entries, &Entry::ranked); }
-
 std::string Study::fidelity_name() const { return ranking.by_dot_snr ? "Dot-product SNR" : "QSNR"; }
 
 std::string Study::cost_title() const {
@@ -73,20 +84,17 @@ std::string Study::cost_title() const {
 
 std::string Study::label(const Entry& entry) const {
   constexpr std::size_t kMostFullyLabelled = 16;
-  UnitConfig unit = entry.point.unit;
+  const UnitConfig& unit = entry.point.unit;
   const std::string listed = listed_name(unit.a);
   if (listed.empty() && entries.size() > kMostFullyLabelled) return "";
   std::string text = listed.empty() ? unit.a.name : listed;
-  // An option that all designs share would only lengthen every label.
-  const UnitOptions own = unit.options();
-  const auto add = [&](const char* name, const std::string& value, auto member) {
-    const bool varies = std::ranges::any_of(
-        entries, [&](const Entry& other) { return other.point.unit.*member != unit.*member; });
-    if (varies) text += name + value;
-  };
-  if (own.r) add(" r=", std::to_string(unit.r), &UnitConfig::r);
-  if (!own.f.empty()) add(" f=", own.f, &UnitConfig::f);
-  add(" latency=", std::to_string(unit.latency), &UnitConfig::latency);
+  for (const std::string& option : spelled_options(unit)) {
+    // An option that all designs share would only lengthen every label.
+    const bool shared = std::ranges::all_of(entries, [&](const Entry& other) {
+      return std::ranges::count(spelled_options(other.point.unit), option) > 0;
+    });
+    if (!shared) text += " " + option;
+  }
   return text;
 }
 

@@ -40,7 +40,6 @@ struct Study {
   [[nodiscard]] const Entry* find(const UnitConfig& unit) const;
   /// The cheapest design whose fidelity is at least `db`, or null.
   [[nodiscard]] const Entry* cheapest_reaching(double db) const;
-  [[nodiscard]] std::size_t ranked_count() const;
   /// Such as "QSNR", for titles.
   [[nodiscard]] std::string fidelity_name() const;
   [[nodiscard]] std::string cost_title() const;

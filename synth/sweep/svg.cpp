@@ -15,9 +15,10 @@ namespace {
 constexpr Box kPlotFrame{70, 104, 1076, 700};  // As drawn in pareto.svg.
 constexpr double kLetterWidth = 7.3;           // Of the labels' monospaced font.
 constexpr double kLabelHeight = 16;
+constexpr int kMostTicks = 9;
 constexpr std::size_t kMostLabels = 60;
 constexpr std::size_t kBoldMarkWeight = 6;  // Covering one is as bad as so many faint marks.
-constexpr std::size_t kCrowd = 100;  // With more points, marks are small and faint.
+constexpr std::size_t kCrowd = 100;         // With more points, marks are small and faint.
 
 // Cost runs on a logarithmic axis, since it spans two decades or more.
 class Axes {
@@ -35,7 +36,10 @@ class Axes {
     }
     if (!fidelities.empty()) {
       const auto [low, high] = std::ranges::minmax(fidelities);
-      db_step_ = high - low > 120 ? 20 : high - low > 40 ? 10 : high - low > 12 ? 5 : 2;
+      for (const double step : {0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0}) {
+        db_step_ = step;
+        if (high - low < kMostTicks * step) break;
+      }
       low_db_ = std::floor(low - db_step_ / 3);
       high_db_ = std::ceil(high + db_step_ / 3);
     }
@@ -56,18 +60,18 @@ class Axes {
     for (auto tick = static_cast<int>(std::ceil(low_db_ / db_step_)); tick * db_step_ <= high_db_;
          ++tick) {
       const double level = y(tick * db_step_);
-      text += fmt::format(
-          "<path d='M{} {:.1f}H{}'/><text x='{}' y='{:.1f}' class='y'>{:g}</text>\n",
-          kPlotFrame.left, level, kPlotFrame.right, kPlotFrame.left - 8, level + 4, tick * db_step_);
+      text +=
+          fmt::format("<path d='M{} {:.1f}H{}'/><text x='{}' y='{:.1f}' class='y'>{:g}</text>\n",
+                      kPlotFrame.left, level, kPlotFrame.right, kPlotFrame.left - 8, level + 4,
+                      tick * db_step_);
     }
     return text;
   }
 
  private:
   [[nodiscard]] std::vector<double> cost_ticks() const {
-    const std::vector<double> steps = high_cost_ / low_cost_ > 12
-                                          ? std::vector<double>{1, 2, 5}
-                                          : std::vector<double>{1, 1.5, 2, 3, 4, 5, 7};
+    std::vector<double> steps{1, 2, 5};
+    if (high_cost_ < 12 * low_cost_) steps = {1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8};
     std::vector<double> ticks;
     for (auto decade = static_cast<int>(std::floor(std::log10(low_cost_)));
          std::pow(10, decade) <= high_cost_; ++decade) {
@@ -160,16 +164,44 @@ class Plot {
     return text;
   }
 
-  // A staircase: the best fidelity that each cost buys.
-  [[nodiscard]] std::string frontier() const {
-    std::string path;
+  // The corners of a staircase: the best fidelity that each cost buys.
+  [[nodiscard]] std::vector<Spot> frontier_corners() const {
+    std::vector<Spot> corners;
     for (const Entry* entry : entries_) {
       if (!entry->on_frontier) continue;
       const Spot spot = axes_.spot(*entry);
-      path += path.empty() ? fmt::format("M{:.1f} {:.1f}", spot.x, spot.y)
-                           : fmt::format("H{:.1f}V{:.1f}", spot.x, spot.y);
+      if (!corners.empty()) corners.push_back({spot.x, corners.back().y});
+      corners.push_back(spot);
+    }
+    return corners;
+  }
+
+  [[nodiscard]] std::string frontier() const {
+    std::string path;
+    for (const Spot corner : frontier_corners()) {
+      path += fmt::format("{}{:.1f} {:.1f}", path.empty() ? 'M' : 'L', corner.x, corner.y);
     }
     return path;
+  }
+
+  // What labels should not cover: the marks, and spots along the frontier's line.
+  [[nodiscard]] std::vector<Spot> obstacles() const {
+    std::vector<Spot> spots;
+    for (const Entry* entry : entries_) {
+      const bool stands_out = entry->on_frontier || entry->point.unit.a.family != Family::Bdr;
+      spots.insert(spots.end(), stands_out ? kBoldMarkWeight : 1, axes_.spot(*entry));
+    }
+    const std::vector<Spot> corners = frontier_corners();
+    for (std::size_t i = 1; i < corners.size(); ++i) {
+      const Spot from = corners[i - 1];
+      const Spot to = corners[i];
+      const double steps = std::hypot(to.x - from.x, to.y - from.y) / 3;
+      for (int step = 1; step < steps; ++step) {
+        spots.push_back(
+            {std::lerp(from.x, to.x, step / steps), std::lerp(from.y, to.y, step / steps)});
+      }
+    }
+    return spots;
   }
 
   [[nodiscard]] std::string marks() const {
@@ -193,12 +225,7 @@ class Plot {
     for (const auto& [entry, text] : labelled_) {
       requests.push_back({axes_.spot(*entry), kLetterWidth * text.size() + 6, kLabelHeight});
     }
-    std::vector<Spot> spots;
-    for (const Entry* entry : entries_) {
-      const bool stands_out = entry->on_frontier || entry->point.unit.a.family != Family::Bdr;
-      spots.insert(spots.end(), stands_out ? kBoldMarkWeight : 1, axes_.spot(*entry));
-    }
-    const std::vector<std::optional<Box>> boxes = place_labels(requests, spots, kPlotFrame);
+    const std::vector<std::optional<Box>> boxes = place_labels(requests, obstacles(), kPlotFrame);
     std::string leaders;
     std::string texts;
     for (std::size_t i = 0; i < boxes.size(); ++i) {

@@ -106,6 +106,15 @@ finish_sweep killed
 grep -q 'retrying' "$work/killed.log" || fail "the killed task was not retried"
 echo "ok: with a task killed, results.csv equals the local run's"
 
+start_sweep orphaned orphaned "${on_slurm[@]}"
+eventually first_task_works "$(folder orphaned)"
+kill -KILL "$sweep"
+wait "$sweep" 2>/dev/null || true
+start_sweep orphaned orphaned "${on_slurm[@]}"
+finish_sweep orphaned
+grep -q ' 0 to measure' "$work/orphaned.log" || fail "the killed sweep's array was not kept"
+echo "ok: after the sweep itself is killed, the next one keeps its array's results"
+
 start_sweep whole slurm "${on_slurm[@]}"
 finish_sweep whole
 grep -q 'has 3 tasks' "$work/whole.log" || fail "the array did not fill MaxArraySize"

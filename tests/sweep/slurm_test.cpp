@@ -43,8 +43,16 @@ TEST_F(MockSlurm, ListsDesignsThatStayLost) {
   write_file(work.path() / "lose", "1_1\n2_0\n");
   const ProcessResult result = sweep_on_slurm("--retries 1 --json");
   const nlohmann::json rows = rows_of(result, kExitToolFailed);
-  EXPECT_THAT(result.err, HasSubstr("int4 -r 2 failed: its Slurm task was lost in 2 tries; see "));
+  EXPECT_THAT(result.err,
+              HasSubstr("int4 -r 2 failed: its Slurm task was lost in 2 tries; it left"));
   EXPECT_EQ(row_for(rows, "int3")["status"], "ok");
+}
+
+TEST_F(MockSlurm, ANodeWithAnotherYosysMeasuresNothing) {
+  wrap_tool("yosys", R"([ -z "$SLURM_ARRAY_TASK_ID" ] || exec echo "Yosys 0.1")");
+  const ProcessResult result = sweep_on_slurm("--retries 0");
+  EXPECT_EQ(result.exit_status, kExitToolFailed);
+  EXPECT_THAT(result.err, testing::ContainsRegex("int2 -r 2 failed: .*there, 'Yosys 0.1' now"));
 }
 
 TEST_F(MockSlurm, AnInterruptCancelsTheArray) {

@@ -53,6 +53,13 @@ TEST(Study, OtherRankingsSeeThroughputAndTheWindow) {
   EXPECT_EQ(frontier_of(study_of(windows, {.by_dot_snr = true})).size(), 2U);
 }
 
+TEST(Study, ALabelShowsOnlyTheOptionsThatDiffer) {
+  const Study study = study_of({made_up("bdr:m=4", 300, 28, {.r = 32, .align = "exponent"}),
+                                made_up("mx6", 400, 28, {.r = 32})});
+  EXPECT_EQ(study.label(study.entries[0]), "mx6 --align exponent");
+  EXPECT_EQ(study.label(study.entries[1]), "mx6");
+}
+
 TEST(Study, WithoutABaselineThereAreAreasButNoCosts) {
   const Study study =
       make_study({made_up("mx6", 500, 28)}, {.unit = baseline_design(), .failure = "crashed"});
@@ -73,16 +80,18 @@ TEST(Csv, KeepsTextAsText) {
 }
 
 TEST(Claims, SetOurFiguresBesideThePapers) {
-  const std::string claims = claims_markdown(study_of(
-      {made_up("mx9", 800, 46), made_up("fp8_e4m3", 900, 31), made_up("fp8_e5m2", 900, 25),
-       made_up("mx6", 400, 24), made_up("mx6:d2=2", 420, 24.25), made_up("int6", 100, 26)}));
+  const std::string claims = claims_markdown(
+      study_of({made_up("mx9", 800, 46), made_up("fp8_e4m3", 900, 31), made_up("fp8_e5m2", 900, 25),
+                made_up("mx6", 400, 24), made_up("mx6:d2=2", 420, 24.25), made_up("int6", 100, 26),
+                made_up("int8", 10, 40, {.r = 2})}));
   EXPECT_THAT(claims, HasSubstr("| MX9 QSNR above E4M3 | 16 dB | 15.00 dB | -1.00 dB | "
                                 "bdr sweep fp8_e4m3 mx9 -o out |"));
   EXPECT_THAT(claims, HasSubstr("| 24.00 dB; E5M2 25.00, E4M3 31.00 | not between |"));
   EXPECT_THAT(claims, HasSubstr("| MX6 cost, relative to FP8 | 0.5 | 0.30 | -0.20 |"));
   EXPECT_THAT(claims, HasSubstr("MX6, d2 from 1 to 2: cost increase | 30 to 50% | 40.0% | none"));
   EXPECT_THAT(claims, HasSubstr("MX6 registers, share of area | 10% | 10.0% |"));
-  EXPECT_THAT(claims, HasSubstr("MX6 below the frontier of 6 designs | 0 dB | 2.00 dB, under int6"));
+  EXPECT_THAT(claims,
+              HasSubstr("MX6 below the frontier of 6 designs | 0 dB | 2.00 dB, under int6"));
   EXPECT_THAT(claims, testing::Not(HasSubstr("MSFP16")));
   EXPECT_EQ(claims_markdown(study_of({made_up("int4", 100, 10)})), "");
 }

@@ -41,7 +41,8 @@ class SweepFixture : public testing::Test {
   }
 
   void search_first(const fs::path& tools) {
-    environment.emplace_back("PATH", tools.string() + ":" + std::getenv("PATH"));
+    search_path_ = tools.string() + ":" + search_path_;
+    environment.emplace_back("PATH", search_path_);
   }
 
   /// Puts a script before a tool: `commands`, and then the tool itself.
@@ -58,6 +59,9 @@ class SweepFixture : public testing::Test {
   TempDir work;
   fs::path folder = work.path() / "a 'sweep' 100% é";
   std::vector<std::pair<std::string, std::string>> environment;
+
+ private:
+  std::string search_path_ = std::getenv("PATH");
 };
 
 }  // namespace bdr::sweep

@@ -102,15 +102,26 @@ class Plot {
     ];
   }
 
+  // What labels should not cover: the marks, and spots along the frontier's staircase.
+  obstacles(chart) {
+    const spots = this.designs.map(design =>
+      ({...this.pixel(chart, design), weight: design.best || design.family !== "bdr" ? 6 : 1}));
+    const stairs = spots.filter((spot, i) => this.designs[i].best);
+    stairs.slice(1).forEach((to, i) => {
+      const from = stairs[i];
+      for (let x = from.x; x < to.x; x += 3) spots.push({x, y: from.y, weight: 1});
+      for (let y = to.y; y < from.y; y += 3) spots.push({x: to.x, y, weight: 1});
+    });
+    return spots;
+  }
+
   arrangeLabels(chart) {
     chart.ctx.font = LABEL_FONT;
     this.labels = this.designs.filter(design => design.label)
       .sort((a, b) => b.best - a.best).slice(0, MOST_LABELS)
       .map(design => ({text: design.label, anchor: this.pixel(chart, design),
                        width: chart.ctx.measureText(design.label).width + 6, height: 16}));
-    const marks = this.designs.map(design =>
-      ({...this.pixel(chart, design), weight: design.best || design.family !== "bdr" ? 6 : 1}));
-    placeLabels(this.labels, marks, chart.chartArea);
+    placeLabels(this.labels, this.obstacles(chart), chart.chartArea);
     this.labels = this.labels.filter(label => label.box);
   }
 
@@ -149,7 +160,7 @@ class Plot {
 
 function roundLogTicks(scale) {
   if (scale.type !== "logarithmic") return;
-  const steps = scale.max / scale.min > 12 ? [1, 2, 5] : [1, 1.5, 2, 3, 4, 5, 7];
+  const steps = scale.max / scale.min > 12 ? [1, 2, 5] : [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8];
   scale.ticks = [];
   for (let decade = Math.floor(Math.log10(scale.min)); 10 ** decade <= scale.max; ++decade) {
     scale.ticks.push(...steps.map(step => ({value: step * 10 ** decade}))
