@@ -114,7 +114,8 @@ class Plot {
       }
     }
     // Where there is not room for all, the frontier's labels matter most.
-    std::ranges::stable_partition(labelled_, [](auto& label) { return label.first->on_frontier; });
+    std::stable_partition(labelled_.begin(), labelled_.end(),
+                          [](auto& label) { return label.first->on_frontier; });
     labelled_.resize(std::min(labelled_.size(), kMostLabels));
   }
 
