@@ -1,70 +1,221 @@
-#include "bdr/synth/synth.h"
+#include <algorithm>
 
 #include "bdr/core/error.h"
-#include "bdr/core/table.h"
+#include "bdr/core/parallel.h"
+#include "bdr/core/progress.h"
+#include "bdr/core/resources.h"
+#include "bdr/core/text.h"
+#include "bdr/synth/export.h"
+#include "bdr/synth/tools.h"
 #include "command.h"
 #include "json_output.h"
+#include "synth_options.h"
+#include "synth_output.h"
 
 namespace bdr::cli {
 namespace {
+
+constexpr double kDefaultClockMhz = 100;
 
 class SynthCommand : public Command {
  public:
   void declare(Arguments& arguments) override {
     arguments.required("format", &formats_, "The formats to compare");
-    arguments.option("--liberty", &liberty_, "A Liberty file (default: osu018)");
-    arguments.option("--effort", &effort_, "quick, normal or high");
-    arguments.option("--flow", &flow_, "modules, or flat for the baseline recipe");
-    arguments.flag("--modules", &modules_, "List the area of each module");
+    arguments.option("-o,--output", &folder_,
+                     "Keep the tables, netlists and scripts in this folder");
+    mapping_.declare(arguments);
+    arguments.option("--flow", &flow_, "modules (default), or flat for a plain Yosys recipe");
+    arguments.option("--target", &target_, "asic (default), ice40 or xilinx");
+    arguments.flag("--timing", &timing_, "Find the critical path with OpenSTA");
+    arguments.flag("--power", &power_, "Estimate power from a simulation on quantized data");
+    arguments.option("--clock", &clock_mhz_, "MHz for --power (default: 100, or from --period)");
+    arguments.flag("--check", &check_, "Simulate the mapped netlist against the model");
+    arguments.option("--beats", &check_options_.beats, "Beats for --check (default: 10000)");
+    arguments.option("--seed", &check_options_.seed, "Seed for --check (default: 1)");
+    arguments.option("--sim", &simulator_, "For --check: builtin (default) or verilator");
+    arguments.flag("--no-baseline", &no_baseline_, "Do not map fp8 to compare with");
+    arguments.flag("--modules", &summary_.list_modules, "List the area of each module");
+    arguments.option("-j,--jobs", &jobs_, "Parallel jobs (default: all processors)");
+    arguments.flag("--csv", &csv_, "Print the table as CSV");
+    arguments.flag("--markdown", &markdown_, "Print the tables as Markdown");
     arguments.flag("--json", &json_, kJsonHelp);
     arguments.unit_options(&unit_);
   }
 
-  int run(const Arguments& /*arguments*/) override {
-    const SynthOptions options{.liberty = {liberty_.begin(), liberty_.end()},
-                               .effort = parse_effort(effort_),
-                               .flow = parse_flow(flow_)};
-    Json array = Json::array();
-    Table table{{"format", "module", "stage", "count", "each", "area"}, {}};
-    for (const std::string& format : formats_) {
-      const SynthResult result = synthesize(make_unit(format, unit_), options);
-      Json modules = Json::array();
-      table.rows.push_back({format, "", "", "", "", with_commas(result.area)});
-      for (const ModuleArea& module : result.modules) {
-        modules.push_back(
-            {{"name", module.name}, {"instances", module.instances}, {"area", module.area}});
-        if (!modules_) continue;
-        table.rows.push_back({"", module.name, module.stage, std::to_string(module.instances),
-                              with_commas(module.area),
-                              with_commas(module.area * module.instances)});
-      }
-      array.push_back({{"format", format},
-                       {"top", result.top},
-                       {"area", result.area},
-                       {"netlist", result.netlist.string()},
-                       {"modules", modules},
-                       {"cells", result.cells}});
-    }
-    if (json_) {
-      print_json(array);
-    } else {
-      fmt::print("{}", table.text());
-    }
-    return kExitDone;
+  int run(const Arguments& arguments) override {
+    check_combination(arguments);
+    check_values(arguments);
+    options_ = mapping_.options(arguments);
+    options_.flow = parse_flow(flow_);
+    options_.jobs = jobs_.value_or(default_jobs());
+    for (const std::string& format : formats_) summary_.rows.push_back({make_unit(format, unit_)});
+    describe_setup();
+    if (mapping_.period_ns) choose_latencies();
+    measure_all();
+    if (!folder_.empty()) write_output_folder();
+    fmt::print("{}", json_ ? summary_.json()
+                           : (csv_ ? summary_.csv()
+                                   : (markdown_ ? summary_.markdown() : summary_.text())));
+    return report_failures();
   }
 
  private:
+  [[nodiscard]] bool is_fpga() const { return to_lower(target_) != "asic"; }
+
+  void check_combination(const Arguments& arguments) const {
+    if (json_)
+      refuse_options(arguments, {"--csv", "--markdown"}, "and --json both print; give one");
+    if (csv_) refuse_options(arguments, {"--markdown"}, "and --csv both print; give one");
+    if (!check_)
+      refuse_options(arguments, {"--beats", "--seed", "--sim"}, "belongs to --check; add that");
+    if (!power_) refuse_options(arguments, {"--clock"}, "belongs to --power; add that");
+    if (parse_flow(flow_) == Flow::Flat)
+      refuse_options(arguments, {"--effort"}, "has no effect on --flow flat; drop it");
+    if (!is_fpga()) return;
+    refuse_options(arguments,
+                   {"--liberty", "--dont-use", "--effort", "--flow", "--period", "--timing",
+                    "--power", "--check", "--modules"},
+                   "needs a cell library; drop it or --target");
+  }
+
+  void check_values(const Arguments& arguments) {
+    if (jobs_ && *jobs_ < 1) throw InputError("--jobs must be 1 or more, not {}", *jobs_);
+    if (clock_mhz_ && *clock_mhz_ <= 0)
+      throw InputError("--clock must be above 0 MHz, not {}", *clock_mhz_);
+    check_options_.use_verilator = to_lower(simulator_) == "verilator";
+    if (!check_options_.use_verilator && to_lower(simulator_) != "builtin") {
+      throw InputError("--sim must be one of builtin, verilator, not {}", quote(simulator_));
+    }
+    if (check_options_.beats == 0) throw InputError("--beats must be 1 or more, not 0");
+    if (!arguments.given("--output")) return;
+    fs::path existing = folder_.empty() ? fs::path() : fs::absolute(folder_);
+    while (!existing.empty() && !fs::exists(existing)) existing = existing.parent_path();
+    if (!fs::is_directory(existing))
+      throw InputError("-o {} cannot be a folder; name one", quote(folder_));
+  }
+
+  void describe_setup() {
+    if (is_fpga()) {
+      summary_.setup = {{"target", to_lower(target_)}, {"yosys", yosys_version()}};
+    } else {
+      const SynthSetup setup = synth_setup(options_);
+      summary_.nand2_area = setup.nand2_area;
+      summary_.setup = {{"library", setup.library},
+                        {"flow", std::string(flow_name(options_.flow))}};
+      if (options_.flow == Flow::Modules)
+        summary_.setup.emplace_back("effort", effort_name(options_.effort));
+      summary_.setup.insert(summary_.setup.end(),
+                            {{"yosys", setup.yosys_version}, {"abc", setup.abc_version}});
+    }
+    if (timing_ || mapping_.period_ns) summary_.setup.emplace_back("sta", sta_version());
+    summary_.setup.emplace_back("bdr", version());
+  }
+
+  void choose_latencies() {
+    timing_ = true;
+    for (SynthRow& row : summary_.rows) {
+      const PeriodFit fit = mapping_.fit(row.unit, options_);
+      row.unit = fit.unit;
+      row.period_limit = fit.limit;
+    }
+  }
+
+  void measure(SynthRow& row, bool area_only) const {
+    if (is_fpga()) {
+      row.fpga = synthesize_fpga(row.unit, target_, options_.timeout_seconds);
+      row.netlist = row.fpga.netlist;
+      return;
+    }
+    const SynthResult& result = row.cells.emplace(synthesize(row.unit, options_));
+    row.netlist = result.netlist;
+    if (area_only) return;
+    if (timing_) row.timing = analyze_timing(row.unit, result, options_);
+    const double clock = mapping_.period_ns ? 1e3 / *mapping_.period_ns : kDefaultClockMhz;
+    if (power_)
+      row.power = estimate_power(row.unit, row.netlist, options_, clock_mhz_.value_or(clock));
+    if (check_) row.check = check_netlist(row.unit, row.netlist, options_, check_options_);
+  }
+
+  // Baselines that were not asked for are measured as further rows, and dropped again.
+  void measure_all() {
+    std::vector<SynthRow>& rows = summary_.rows;
+    const std::size_t asked = rows.size();
+    std::vector<std::size_t> baselines;
+    for (std::size_t i = 0; i < asked && !no_baseline_; ++i) {
+      const UnitConfig baseline = fp8_baseline(rows[i].unit, unit_.f);
+      const auto found = std::ranges::find(
+          rows, baseline.arguments(), [](const SynthRow& row) { return row.unit.arguments(); });
+      baselines.push_back(found - rows.begin());
+      if (found == rows.end()) rows.push_back({baseline});
+    }
+    const int jobs = options_.jobs;
+    options_.jobs = 1 + (jobs - 1) / static_cast<int>(rows.size());
+    Progress progress("synthesizing", rows.size());
+    // Backwards, as the baseline is large and should not be the last to start.
+    parallel_for(rows.size(), jobs, [&](std::size_t turn) {
+      const std::size_t index = rows.size() - 1 - turn;
+      measure(rows[index], index >= asked);
+      progress.advance();
+    });
+    for (std::size_t i = 0; i < baselines.size(); ++i) {
+      rows[i].area_vs_fp8 = rows[i].area() / rows[baselines[i]].area();
+    }
+    rows.resize(asked);
+  }
+
+  void write_output_folder() {
+    const fs::path folder = fs::absolute(folder_);
+    for (SynthRow& row : summary_.rows) {
+      std::vector<fs::path> entries{row.netlist.parent_path()};
+      if (row.timing) entries.push_back(row.timing->folder);
+      export_entries(entries, folder / row.top());
+      row.netlist = folder / row.top() / row.netlist.filename();
+    }
+    write_file(folder / "synth.csv", summary_.csv());
+    write_file(folder / "synth.md", summary_.markdown());
+    write_file(folder / "synth.json", summary_.json());
+  }
+
+  [[nodiscard]] int report_failures() const {
+    int status = kExitDone;
+    for (const SynthRow& row : summary_.rows) {
+      if (!row.period_limit.empty()) {
+        fmt::print(stderr, "bdr: {}\n", row.period_limit);
+        status = kExitCheckFailed;
+      }
+      if (row.check && row.check->mismatches > 0) {
+        fmt::print(stderr, "bdr: the netlist of {} differs from the model\n{}\n", row.unit.a.name,
+                   row.check->first_mismatch);
+        status = kExitCheckFailed;
+      }
+    }
+    return status;
+  }
+
   std::vector<std::string> formats_;
-  std::vector<std::string> liberty_;
-  std::string effort_ = "normal";
+  std::string folder_;
   std::string flow_ = "modules";
-  UnitOptions unit_;
-  bool modules_ = false;
+  std::string target_ = "asic";
+  std::string simulator_ = "builtin";
+  std::optional<double> clock_mhz_;
+  std::optional<int> jobs_;
+  bool timing_ = false;
+  bool power_ = false;
+  bool check_ = false;
+  bool no_baseline_ = false;
+  bool csv_ = false;
+  bool markdown_ = false;
   bool json_ = false;
+  MappingArguments mapping_;
+  NetlistCheckOptions check_options_;
+  UnitOptions unit_;
+  SynthOptions options_;
+  SynthSummary summary_;
 };
 
 const bool kSynthRegistered = register_command<SynthCommand>(
-    "synth", "Map units onto a cell library and compare their area", "bdr synth mx9 mx6 mx4 fp8");
+    "synth", "Map units onto a cell library and compare area, delay and power",
+    "bdr synth mx9 mx6 mx4 fp8 --timing");
 
 }  // namespace
 }  // namespace bdr::cli

@@ -78,7 +78,8 @@ void run_flow(const FlowJob& job) {
 
 std::string flow_fingerprint(const SynthOptions& options, const Library& library) {
   const std::string tools = yosys_version() + abc_version();
-  std::vector<std::string_view> parts{version(), library.fingerprint, tools, flow_name(options.flow)};
+  std::vector<std::string_view> parts{version(), library.fingerprint, tools,
+                                      flow_name(options.flow)};
   if (options.flow == Flow::Modules) {
     parts.insert(parts.end(), {mapping::kMapperVersion, effort_name(options.effort)});
   }
@@ -95,7 +96,9 @@ Effort parse_effort(std::string_view word) {
   return parse_synth_word<Effort>("--effort", word, kEffortNames);
 }
 
-Flow parse_flow(std::string_view word) { return parse_synth_word<Flow>("--flow", word, kFlowNames); }
+Flow parse_flow(std::string_view word) {
+  return parse_synth_word<Flow>("--flow", word, kFlowNames);
+}
 
 std::string_view effort_name(Effort effort) {
   return kEffortNames.at(static_cast<std::size_t>(effort));
@@ -118,21 +121,22 @@ SynthSetup synth_setup(const SynthOptions& options) {
 SynthResult synthesize(const UnitConfig& unit, const SynthOptions& options) {
   const Library& library = load_library(options.liberty, options.dont_use);
   const Rtl rtl = generate(unit);
-  const std::string key = content_hash({flow_fingerprint(options, library), rtl_hash(rtl),
-                                        shell_line(unit.arguments()),
-                                        options.keep_netlist ? "netlist" : "area"});
-  const fs::path entry = cached_directory(
-      "synth", key, [&](const fs::path& work) { run_flow({unit, rtl, library, options, work}); });
+  const std::string key =
+      content_hash({flow_fingerprint(options, library), rtl_hash(rtl), shell_line(unit.arguments()),
+                    options.keep_netlist ? "netlist" : "area"});
+  const fs::path entry = cached_directory("synth", key, [&](const fs::path& work) {
+    run_flow({unit, rtl, library, options, work});
+  });
   auto result = nlohmann::json::parse(read_file(entry / "area.json")).get<SynthResult>();
   if (options.keep_netlist) result.netlist = entry / "netlist.v";
   return result;
 }
 
-UnitConfig fp8_baseline(const UnitConfig& unit) {
+UnitConfig fp8_baseline(const UnitConfig& unit, const std::string& f) {
   UnitOptions options = unit.options();
   options.b = "";
   options.r = unit.r;
-  options.f = "";
+  options.f = f;
   options.unit = "dot";
   options.from = "";
   if (unit.is_combinational()) options.acc = "port";

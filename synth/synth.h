@@ -85,6 +85,7 @@ SynthSetup synth_setup(const SynthOptions& options = {});
 SynthResult synthesize(const UnitConfig& unit, const SynthOptions& options = {});
 
 /// The `fp8` unit that `unit` is compared with: the same r, style, accumulator and pipeline.
-UnitConfig fp8_baseline(const UnitConfig& unit);
+/// `f` is as in UnitOptions.
+UnitConfig fp8_baseline(const UnitConfig& unit, const std::string& f = "");
 
 }  // namespace bdr

@@ -1,0 +1,43 @@
+#include "synth_options.h"
+
+#include "bdr/core/error.h"
+
+namespace bdr::cli {
+
+void MappingArguments::declare(Arguments& arguments) {
+  arguments.option("--period", &period_ns, "Find the latency for this clock period, in ns");
+  arguments.option("--liberty", &liberty_,
+                   "A Liberty file, plain or gzip; repeat it for a library in several files "
+                   "(default: osu018)");
+  arguments.option("--dont-use", &dont_use_,
+                   "Leave out cells that match, such as '*X1'; repeatable");
+  arguments.option("--effort", &effort_, "How hard to map: quick, normal (default) or high");
+  arguments.option("--timeout", &timeout_seconds_, "Seconds that each tool run may take");
+}
+
+SynthOptions MappingArguments::options(const Arguments& arguments) const {
+  if (period_ns) refuse_options(arguments, {"--latency"}, "is what --period finds; give only one");
+  if (timeout_seconds_ && *timeout_seconds_ <= 0) {
+    throw InputError("--timeout must be above 0 seconds, not {}", *timeout_seconds_);
+  }
+  return {.liberty = {liberty_.begin(), liberty_.end()},
+          .dont_use = dont_use_,
+          .effort = parse_effort(effort_),
+          .timeout_seconds = timeout_seconds_.value_or(0)};
+}
+
+PeriodFit MappingArguments::fit(const UnitConfig& unit, const SynthOptions& options) const {
+  return fit_period(unit, period_ns.value_or(0), options, [](const PeriodFit& trial) {
+    fmt::print(stderr, "{} at latency {}: {:.3f} ns\n", trial.unit.a.name, trial.unit.latency,
+               trial.timing.delay_ns);
+  });
+}
+
+void refuse_options(const Arguments& arguments, const std::vector<std::string>& names,
+                    const std::string& reason) {
+  for (const std::string& name : names) {
+    if (arguments.given(name)) throw InputError("{} {}", name, reason);
+  }
+}
+
+}  // namespace bdr::cli

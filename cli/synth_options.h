@@ -1,0 +1,34 @@
+// The options that choose a library and a flow, shared by `synth` and `gen --period`.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "bdr/synth/period.h"
+#include "command.h"
+
+namespace bdr::cli {
+
+class MappingArguments {
+ public:
+  void declare(Arguments& arguments);
+  /// Throws InputError for a bad value or combination.
+  [[nodiscard]] SynthOptions options(const Arguments& arguments) const;
+  /// Runs the search of --period, with a line on standard error for each trial.
+  [[nodiscard]] PeriodFit fit(const UnitConfig& unit, const SynthOptions& options) const;
+
+  std::optional<double> period_ns;
+
+ private:
+  std::vector<std::string> liberty_;
+  std::vector<std::string> dont_use_;
+  std::string effort_ = "normal";
+  std::optional<double> timeout_seconds_;
+};
+
+/// Throws an InputError that ends in `reason` if any of the options was given.
+void refuse_options(const Arguments& arguments, const std::vector<std::string>& names,
+                    const std::string& reason);
+
+}  // namespace bdr::cli

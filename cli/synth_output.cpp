@@ -1,0 +1,207 @@
+#include "synth_output.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "bdr/core/table.h"
+#include "bdr/core/text.h"
+#include "json_output.h"
+
+namespace bdr::cli {
+namespace {
+
+void add_cell_figures(const SynthRow& row, const SynthResult& cells, double nand2_area, Json& out) {
+  out["nand2_equivalents"] = cells.area / nand2_area;
+  out[row.unit.kind == UnitKind::Dot ? "area_per_multiply" : "area_per_element"] =
+      cells.area / row.unit.r;
+  out["flip_flops"] = cells.flip_flops;
+  for (const StageArea& stage : cells.stages) out["stages"][stage.stage] = stage.area;
+  out["stages"]["registers"] = cells.register_area;
+  out["delay_ns"] = row.timing ? Json(row.timing->delay_ns) : Json();
+  if (row.timing) {
+    if (row.unit.accumulates()) out["loop_ns"] = row.timing->loop_ns;
+    out["buffered_area"] = row.timing->buffered_area;
+  }
+  out["power_mw"] = row.power ? Json(row.power->total_mw()) : Json();
+  if (row.power) {
+    out[row.unit.kind == UnitKind::Dot ? "energy_per_multiply_pj" : "energy_per_element_pj"] =
+        row.power->energy_per_element_pj;
+    out.update({{"clock_mhz", row.power->clock_mhz},
+                {"switching_mw", row.power->switching_mw},
+                {"internal_mw", row.power->internal_mw},
+                {"leakage_mw", row.power->leakage_mw}});
+  }
+  if (row.check) out.update({{"beats", row.check->beats}, {"mismatches", row.check->mismatches}});
+  if (!row.period_limit.empty()) out["period_limit"] = row.period_limit;
+  for (const ModuleArea& module : cells.modules) {
+    out["modules"].push_back({{"name", module.name},
+                              {"stage", module.stage},
+                              {"instances", module.instances},
+                              {"area", module.area}});
+  }
+}
+
+Json synth_json(const SynthSummary& summary) {
+  Json array = Json::array();
+  for (const SynthRow& row : summary.rows) {
+    Json out{{"format", row.unit.a.name},
+             {"top", row.top()},
+             {"r", row.unit.r},
+             {"latency", row.unit.latency},
+             {"area", row.area()},
+             {"area_vs_fp8", row.area_vs_fp8 ? Json(*row.area_vs_fp8) : Json()}};
+    if (row.cells) {
+      add_cell_figures(row, *row.cells, summary.nand2_area, out);
+    } else {
+      out.update({{"luts", row.fpga.luts},
+                  {"carries", row.fpga.carries},
+                  {"dsps", row.fpga.dsps},
+                  {"flip_flops", row.fpga.flip_flops}});
+    }
+    out["cells"] = row.cells ? row.cells->cells : row.fpga.cells;
+    out["netlist"] = row.netlist.string();
+    for (const auto& [name, value] : summary.setup) out[name] = value;
+    array.push_back(std::move(out));
+  }
+  return array;
+}
+
+// At least four significant digits, as areas in some libraries are below 1.
+std::string figure_text(const Json& value) {
+  if (value.is_string()) return value;
+  if (value.is_null()) return "-";
+  const double number = value;
+  if (value.is_number_integer() || number == 0 || std::abs(number) >= 1000)
+    return with_commas(number);
+  const int digits = 3 - static_cast<int>(std::floor(std::log10(std::abs(number))));
+  return fmt::format("{:.{}f}", number, std::min(digits, 6));
+}
+
+using Headings = std::vector<std::pair<std::string, std::string>>;
+
+// Leaves out a column that no row has.
+Table table_of(const Json& rows, const Headings& headings) {
+  Table table{{}, std::vector<std::vector<std::string>>(rows.size())};
+  for (const auto& heading : headings) {
+    const auto value = [&](const Json& row) { return row.value(heading.first, Json()); };
+    if (std::all_of(rows.begin(), rows.end(),
+                    [&](const Json& row) { return value(row).is_null(); })) {
+      continue;
+    }
+    table.header.push_back(heading.second);
+    for (std::size_t i = 0; i < rows.size(); ++i)
+      table.rows[i].push_back(figure_text(value(rows[i])));
+  }
+  return table;
+}
+
+Table stage_table(const Json& rows) {
+  Json stages = Json::array();
+  for (const Json& row : rows) {
+    stages.push_back(row.at("stages"));
+    stages.back()["format"] = row.at("format");
+  }
+  Headings headings{{"format", "area of"}};
+  for (const std::string_view stage : kStageNames) headings.emplace_back(stage, stage);
+  headings.emplace_back("registers", "registers");
+  return table_of(stages, headings);
+}
+
+Table module_table(const Json& rows) {
+  Json modules = Json::array();
+  for (const Json& row : rows) {
+    for (Json module : row.at("modules")) {
+      module["total"] = module["area"].get<double>() * module["instances"].get<double>();
+      modules.push_back(std::move(module));
+    }
+  }
+  return table_of(modules, {{"name", "module"},
+                            {"stage", "stage"},
+                            {"instances", "count"},
+                            {"area", "each"},
+                            {"total", "area"}});
+}
+
+std::vector<Table> synth_tables(const SynthSummary& summary) {
+  const Json rows = synth_json(summary);
+  if (!summary.rows.front().cells) {
+    return {table_of(rows, {{"format", "format"},
+                            {"r", "r"},
+                            {"luts", "LUTs"},
+                            {"carries", "carry cells"},
+                            {"dsps", "DSPs"},
+                            {"flip_flops", "flip-flops"},
+                            {"area_vs_fp8", "LUTs vs fp8"}})};
+  }
+  std::vector<Table> tables{table_of(rows, {{"format", "format"},
+                                            {"r", "r"},
+                                            {"latency", "latency"},
+                                            {"area", "area"},
+                                            {"nand2_equivalents", "NAND2"},
+                                            {"area_per_multiply", "per multiply"},
+                                            {"area_per_element", "per element"},
+                                            {"area_vs_fp8", "vs fp8"},
+                                            {"beats", "beats checked"},
+                                            {"mismatches", "mismatches"}}),
+                            stage_table(rows)};
+  if (summary.rows.front().timing || summary.rows.front().power) {
+    tables.push_back(table_of(rows, {{"format", "format"},
+                                     {"delay_ns", "delay ns"},
+                                     {"loop_ns", "accumulator loop ns"},
+                                     {"buffered_area", "area with buffers"},
+                                     {"clock_mhz", "at MHz"},
+                                     {"power_mw", "power mW"},
+                                     {"energy_per_multiply_pj", "pJ per multiply"},
+                                     {"energy_per_element_pj", "pJ per element"}}));
+  }
+  if (summary.list_modules) tables.push_back(module_table(rows));
+  return tables;
+}
+
+}  // namespace
+
+std::string SynthSummary::text() const {
+  std::string out;
+  for (const Table& table : synth_tables(*this)) out += table.text() + "\n";
+  for (const auto& [name, value] : setup) out += fmt::format("{:<9}{}\n", name, value);
+  for (const SynthRow& row : rows) {
+    out += fmt::format("netlist  {}: {}\n", row.unit.a.name, printable(row.netlist.string()));
+  }
+  return out;
+}
+
+std::string SynthSummary::markdown() const {
+  std::string out;
+  for (const Table& table : synth_tables(*this)) out += table.markdown() + "\n";
+  Table tools{{"setting", "value"}, {}};
+  for (const auto& [name, value] : setup) tools.rows.push_back({name, value});
+  return out + tools.markdown();
+}
+
+std::string SynthSummary::csv() const {
+  Json array = synth_json(*this);
+  Table table;
+  for (Json& row : array) {
+    const Json stages = row.value("stages", Json::object());
+    for (const auto& stage : stages.items()) row["area_" + stage.key()] = stage.value();
+    for (const auto& item : row.items()) {
+      const bool is_new = std::ranges::find(table.header, item.key()) == table.header.end();
+      if (is_new && !item.value().is_structured()) table.header.push_back(item.key());
+    }
+  }
+  for (const Json& row : array) {
+    std::vector<std::string>& line = table.rows.emplace_back();
+    for (const std::string& key : table.header) {
+      const Json value = row.value(key, Json());
+      line.push_back(value.is_number() ? value.dump()
+                                       : (value.is_null() ? "" : figure_text(value)));
+    }
+  }
+  return table.csv();
+}
+
+std::string SynthSummary::json() const {
+  return synth_json(*this).dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+}  // namespace bdr::cli

@@ -1,0 +1,55 @@
+#include "bdr/synth/netlist_check.h"
+
+#include "bdr/core/cache.h"
+#include "bdr/synth/gate_simulator.h"
+#include "bdr/synth/tools.h"
+#include "bdr/tb/compare.h"
+#include "bdr/tb/verify.h"
+
+namespace bdr {
+namespace {
+
+NetlistCheck check_with_verilator(const UnitConfig& unit, const CellNetlist& netlist,
+                                  const Library& library, const SynthOptions& options,
+                                  const NetlistCheckOptions& check) {
+  const std::string cells = library.text_with(netlist.used_cells());
+  const std::string script = flow_script("cell_models.ys");
+  const fs::path models = cached_directory(
+      "cell-models", content_hash({yosys_version(), script, cells}), [&](const fs::path& work) {
+        write_file(work / "cells.lib", cells);
+        run_yosys(work, "cell_models.ys", script, options.timeout_seconds);
+      });
+  const Design design{
+      netlist.top,
+      {{"cells.v", read_file(models / "cells.v")}, {"netlist.v", to_verilog(netlist, library)}}};
+  const VerifyReport report =
+      verify(unit, design, {.beats = check.beats, .seed = check.seed, .jobs = options.jobs});
+  return {report.beats, report.mismatches,
+          report.first_mismatch ? report.first_mismatch->description : ""};
+}
+
+}  // namespace
+
+NetlistCheck check_netlist(const UnitConfig& unit, const fs::path& netlist_file,
+                           const SynthOptions& options, const NetlistCheckOptions& check) {
+  const Library& library = load_library(options.liberty, options.dont_use);
+  const CellNetlist netlist = read_netlist(netlist_file, library);
+  if (check.use_verilator) return check_with_verilator(unit, netlist, library, options, check);
+
+  const StimulusPlan plan(unit, check.beats, check.seed);
+  NetlistCheck result;
+  for (std::size_t run = 0; run < plan.runs(); ++run) {
+    const Stimulus stimulus = plan.make(run);
+    const GateRun gates = simulate_gates(unit, netlist, library, stimulus.inputs, plan.seed(run),
+                                         stimulus.inputs.size());
+    const Comparison comparison = compare(unit, stimulus, gates.recording);
+    if (comparison.first && result.mismatches == 0) {
+      result.first_mismatch = explain(unit, stimulus, *comparison.first);
+    }
+    result.beats += stimulus.beats;
+    result.mismatches += comparison.mismatches;
+  }
+  return result;
+}
+
+}  // namespace bdr
