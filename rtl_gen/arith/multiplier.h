@@ -17,7 +17,7 @@ BitHeap product(const Factors& factors);
 BitHeap product_pair(const Factors& first, const Factors& second);
 
 /// The sum of two products of magnitudes, each negated where its sign is set.
-Addend signed_product_pair(const Factors& first, Bit first_sign, const Factors& second,
-                           Bit second_sign, double area_per_bit);
+BitHeap signed_product_pair(const Factors& first, Bit first_sign, const Factors& second,
+                            Bit second_sign);
 
 }  // namespace bdr::hw

@@ -6,11 +6,11 @@
 namespace bdr::hw {
 namespace {
 
-constexpr double kAndArea = 25;
-constexpr double kXorArea = 50;
+constexpr double kAndArea = 24;
+constexpr double kXorArea = 48;
 constexpr double kMuxArea = 42;
 // What an AND gate adds when it takes in no, one or two others, as AOI21 and AOI22 cells do.
-constexpr std::array<double, 3> kCompoundArea{kAndArea, 28 - kAndArea, 41 - 2 * kAndArea};
+constexpr std::array<double, 3> kCompoundArea{kAndArea, 26 - kAndArea, 40 - 2 * kAndArea};
 
 }  // namespace
 

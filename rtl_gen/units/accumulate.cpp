@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cstdlib>
 
 #include "bdr/rtl_gen/arith/leading_one.h"
 #include "bdr/rtl_gen/arith/shifter.h"
@@ -172,7 +171,7 @@ Rounded smallest_addition(Netlist& netlist, const Summands& in) {
       });
     }
   }
-  if (const char* force = std::getenv("ACC")) ways = {ways[std::atoi(force)]};
+
   return cheapest<Rounded>(netlist, ways, [](const Rounded& result) {
     return concat({result.magnitude, {result.sign, result.overflows}});
   });

@@ -9,18 +9,25 @@ Number effective_exponent(Word field, int largest) {
   return {field, {1, static_cast<double>(largest)}};
 }
 
-// Both types are read with E4M3's three mantissa bits and E5M2's bias.
-Element decode_dual(const Word& bits, Bit is_e5m2) {
+// Of an E5M2 element's lowest significand bit, against E4M3's, for equal exponent fields.
+int e5m2_offset(bool padded) { return -kE5M2.bias() - (padded ? kE4M3 : kE5M2).mantissa_bits; }
+
+Element decode_dual(const Word& bits, Bit is_e5m2, bool padded) {
   const Word field = mux(is_e5m2, slice(bits, 2, 5), resized(slice(bits, 3, 4), 5));
-  const Word mantissa = mux(is_e5m2, slice(bits, -1, 3), slice(bits, 0, 3));
-  const Bit top_ones = all(slice(bits, 2, 5));
-  const Bit is_nan = top_ones & mux(is_e5m2, bits[0] | bits[1], bits[0] & bits[1]);
+  const Bit upper_field = any(slice(bits, 3, 4));  // The four bits that both types' fields share.
+  const Word significand =
+      padded ? concat({mux(is_e5m2, slice(bits, -1, 3), slice(bits, 0, 3)),
+                       {upper_field | (is_e5m2 & bits[2])}})
+             : Word{bits[0], bits[1], bits[2] | (is_e5m2 & upper_field), ~is_e5m2 & upper_field};
+  Word exponent = field;
+  exponent.front() = field.front() | ~upper_field;
+  const Bit is_special = all(slice(bits, 2, 5)) & (is_e5m2 | (bits[0] & bits[1]));
   return {bits.back(),
-          Number::from_unsigned(concat({mantissa, {any(field)}})),
-          effective_exponent(field, kE5M2.max_exponent() + kE5M2.bias()),
-          -kE5M2.bias() - kE4M3.mantissa_bits,
-          top_ones & (is_e5m2 | (bits[0] & bits[1])),
-          is_nan};
+          Number::from_unsigned(significand),
+          {exponent, {1, static_cast<double>(kE5M2.max_exponent() + kE5M2.bias())}},
+          e5m2_offset(padded),
+          is_special,
+          is_special & (bits[0] | bits[1])};
 }
 
 }  // namespace
@@ -43,8 +50,9 @@ Element decode_float(const Word& bits, const FloatType& type) {
   return element;
 }
 
-Element decode_element(const Word& bits, const Format& format, const Word& mode) {
-  if (format.has_mode()) return decode_dual(bits, mode.front());
+Element decode_element(const Word& bits, const Operand& operand) {
+  const Format& format = *operand.format;
+  if (format.has_mode()) return decode_dual(bits, operand.mode.front(), operand.pads_mantissa);
   if (format.element == ElementKind::Float) return decode_float(bits, format.float_type);
   Element element;
   element.offset = -format.fraction_bits;
@@ -57,11 +65,11 @@ Element decode_element(const Word& bits, const Format& format, const Word& mode)
   return element;
 }
 
-Number mode_exponent(const Word& mode) {
-  if (mode.empty()) return {};
-  const int difference = kE5M2.bias() - kE4M3.bias();
+Number mode_exponent(const Operand& operand) {
+  if (operand.mode.empty()) return {};
+  const int difference = -kE4M3.bias() - kE4M3.mantissa_bits - e5m2_offset(operand.pads_mantissa);
   const Range range{0, static_cast<double>(difference)};
-  return {constant_word(difference, range.width()) & ~mode.front(), range};
+  return {constant_word(difference, range.width()) & ~operand.mode.front(), range};
 }
 
 NonFinite product_non_finite(const Element& a, const Element& b) {

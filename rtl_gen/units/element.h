@@ -16,10 +16,10 @@ struct Element {
 };
 
 Element decode_float(const Word& bits, const FloatType& type);
-Element decode_element(const Word& bits, const Format& format, const Word& mode);
+Element decode_element(const Word& bits, const Operand& operand);
 
 /// What an operand's mode adds to the exponent of all its elements.
-Number mode_exponent(const Word& mode);
+Number mode_exponent(const Operand& operand);
 
 NonFinite product_non_finite(const Element& a, const Element& b);
 

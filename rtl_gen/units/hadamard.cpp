@@ -22,8 +22,7 @@ struct Operands {
   [[nodiscard]] std::pair<Element, Element> decode(int index) const {
     const auto element = [index](const Operand& operand, const std::string& name) {
       const int width = operand.format->element_bits;
-      Element decoded = decode_element(slice(operand.elements, index * width, width),
-                                       *operand.format, operand.mode);
+      Element decoded = decode_element(slice(operand.elements, index * width, width), operand);
       named(name + "_significand", decoded.significand);
       named(name + "_exponent", decoded.exponent);
       return decoded;
@@ -54,7 +53,8 @@ struct Part {
             module.input(name + "_elem_i", operand.elements),
             module.input(name + "_micro_i", micros),
             {},
-            module.shared_input(name + "_mode_i", operand.mode)};
+            module.shared_input(name + "_mode_i", operand.mode),
+            operand.pads_mantissa};
   }
 
   Submodule module;
@@ -101,17 +101,24 @@ OpenSum float_products(const Submodule& parent, const Operands& operands) {
   return {heap, output_non_finite(part.module, product_non_finite(a, b))};
 }
 
-// The products of one or two two's complement elements.
-BitHeap integer_leaf(const Operands& operands) {
-  const auto factors = [&](int index) {
-    const auto [a, b] = operands.decode(index);
-    return Factors{a.significand, b.significand};
-  };
-  return operands.count() == 1 ? product(factors(0)) : product_pair(factors(0), factors(1));
+// The products of one or two fixed-point elements.
+BitHeap leaf_products(const Operands& operands) {
+  const auto [a, b] = operands.decode(0);
+  const Factors first{a.significand, b.significand};
+  if (operands.count() == 1) {
+    return a.sign == kZero ? product(first)
+                           : BitHeap().add(to_addend(product(first).sum(), a.sign ^ b.sign));
+  }
+  const auto [c, d] = operands.decode(1);
+  const Factors second{c.significand, d.significand};
+  if (a.sign == kZero) return product_pair(first, second);
+  const Bit first_negative = named("first_negative", a.sign ^ b.sign);
+  return signed_product_pair(first, first_negative, second,
+                             named("second_negative", c.sign ^ d.sign));
 }
 
-BitHeap integer_products(const Submodule& parent, const Operands& operands) {
-  if (operands.count() <= 2) return integer_leaf(operands);
+BitHeap fixed_point_products(const Submodule& parent, const Operands& operands) {
+  if (operands.count() <= 2) return leaf_products(operands);
   const auto some = [&](int first, int count) {
     Operands chosen = operands;
     for (Operand* operand : {&chosen.a, &chosen.b}) {
@@ -122,47 +129,37 @@ BitHeap integer_products(const Submodule& parent, const Operands& operands) {
   };
   const int paired = operands.count() / 2 * 2;
   Part part(parent, "pair", "The sum of two products.", some(0, paired), 2, false);
-  BitHeap heap = output_heap(part.module, integer_leaf(part.inside));
-  if (paired < operands.count()) heap.add(integer_leaf(some(paired, 1)));
+  BitHeap heap = output_heap(part.module, leaf_products(part.inside));
+  if (paired < operands.count()) heap.add(leaf_products(some(paired, 1)));
   return heap;
 }
 
 BitHeap vsq_sub_blocks(const Submodule& parent, const Operands& operands) {
   Part part(parent, "sub_block", "A sub-block's sum of products, times both integer sub-scales.",
             operands, operands.a.format->k2, true);
-  const Number sum = named("sum", integer_products(part.module, part.inside).sum());
+  const Number sum = named("sum", fixed_point_products(part.module, part.inside).sum());
   const Number scale = named("sub_scale", product({Number::from_unsigned(part.inside.a.micros),
                                                    Number::from_unsigned(part.inside.b.micros)})
                                               .sum());
   return output_heap(part.module, product({sum, scale}));
 }
 
-// The sum of a power of two of sign-magnitude products.
-Addend magnitude_products(const Submodule& parent, const Operands& operands) {
-  if (operands.count() > 2) {
-    Part part(parent, "pair", "The sum of two products.", operands, 2, false);
-    const Addend pair = magnitude_products(part.module, part.inside);
-    return to_addend(named("sum", sum_of(output_addend(part.module, pair)).sum()));
-  }
-  const auto [a, b] = operands.decode(0);
-  if (operands.count() == 1) return to_addend(significand_product(a, b), a.sign ^ b.sign);
-  const auto [c, d] = operands.decode(1);
-  return signed_product_pair({a.significand, b.significand},
-                             named("first_negative", a.sign ^ b.sign),
-                             {c.significand, d.significand}, c.sign ^ d.sign, kAdderArea);
+Addend sub_block_sum(const Part& part) {
+  if (part.inside.count() > 1)
+    return to_addend(named("sum", fixed_point_products(part.module, part.inside).sum()));
+  const auto [a, b] = part.inside.decode(0);
+  return to_addend(significand_product(a, b), a.sign ^ b.sign);
 }
 
 BitHeap bdr_sub_blocks(const Submodule& parent, const Operands& operands) {
-  const Format& a = *operands.a.format;
-  const Format& b = *operands.b.format;
-  const bool shifts = a.has_micro() || b.has_micro();
-  const int size = shifts ? std::min(a.k2, b.k2) : std::min(2, a.k1);
-  Part part(parent, shifts ? "sub_block" : "pair",
-            fmt::format("The sum of {} product{}{}.", size, size == 1 ? "" : "s",
-                        shifts ? ", shifted right by both microexponents with no bit lost" : ""),
-            operands, size, true);
-  const Addend sum = magnitude_products(part.module, part.inside);
-  named("signed_sum", sum.low);
+  const int size = std::min(operands.a.format->k2, operands.b.format->k2);
+  Part part(
+      parent, "sub_block",
+      fmt::format("The sum of {} product{}, shifted right by both microexponents with no bit lost.",
+                  size, size == 1 ? "" : "s"),
+      operands, size, true);
+  const Addend sum = sub_block_sum(part);
+  // The output's unit is that of the largest right shift, so the rest is a shift to the left.
   const Number a_lift = Number::from_unsigned(~part.inside.a.micros);
   const Number b_lift = Number::from_unsigned(~part.inside.b.micros);
   const Addend shifted = cheapest<Addend>(
@@ -175,17 +172,20 @@ BitHeap bdr_sub_blocks(const Submodule& parent, const Operands& operands) {
 
 OpenSum exact_products(const Submodule& parent, const Operands& operands) {
   const Format& a = *operands.a.format;
-  if (a.family == Family::Bdr) return {bdr_sub_blocks(parent, operands)};
+  const Format& b = *operands.b.format;
   if (a.family == Family::Vsq) return {vsq_sub_blocks(parent, operands)};
-  if (a.element == ElementKind::TwosComplement && operands.b.format->element == a.element) {
-    return {integer_products(parent, operands)};
+  if (a.has_micro() || b.has_micro()) return {bdr_sub_blocks(parent, operands)};
+  if (a.family == Family::Bdr ||
+      (a.element == ElementKind::TwosComplement && b.element == a.element)) {
+    return {fixed_point_products(parent, operands)};
   }
   return float_products(parent, operands);
 }
 
 // The exponent of the lowest bit of exact_products(), for one operand.
-int lowest_exponent(const Format& format) {
-  const Element element = decode_element(Word(format.element_bits), format, Word(1));
+int lowest_exponent(const Operand& operand) {
+  const Format& format = *operand.format;
+  const Element element = decode_element(Word(format.element_bits), operand);
   const int largest_shift = format.family == Family::Bdr ? (1 << format.d2) - 1 : 0;
   return element.offset + static_cast<int>(element.exponent.range().low) - largest_shift;
 }
@@ -194,7 +194,7 @@ Terms block_terms(const Submodule& top, const Operands& operands, int size) {
   const Format& a = *operands.a.format;
   const Format& b = *operands.b.format;
   Terms terms;
-  terms.offset = lowest_exponent(a) + lowest_exponent(b);
+  terms.offset = lowest_exponent(operands.a) + lowest_exponent(operands.b);
   terms.top_bit = largest_block_exponent(a, b) - terms.offset;
   Part block(top, "block",
              fmt::format("Hadamard product of {} elements, reduced to one exact sum.", size),
@@ -236,8 +236,8 @@ Terms product_terms(const Submodule& top, const Operands& operands) {
 
 }  // namespace
 
-Terms hadamard_terms(const Submodule& top, const UnitConfig& unit, const Operand& a,
-                     const Operand& b) {
+Terms hadamard_terms(const Submodule& top, const UnitConfig& unit, Operand a, Operand b) {
+  a.pads_mantissa = b.pads_mantissa = unit.align == Align::Exponent;
   // With no scales and no cut, the whole beat is one exact sum.
   const bool is_one_sum =
       !unit.a.has_scale() && unit.is_exact() && (unit.r > 1 || unit.a.is_integer());
@@ -245,7 +245,7 @@ Terms hadamard_terms(const Submodule& top, const UnitConfig& unit, const Operand
                     ? block_terms(top, {a, b}, is_one_sum ? unit.r : unit.a.k1)
                     : product_terms(top, {a, b});
   terms.shared_exponent =
-      named("mode_exponent", BitHeap().add(mode_exponent(a.mode)).add(mode_exponent(b.mode)).sum());
+      named("mode_exponent", BitHeap().add(mode_exponent(a)).add(mode_exponent(b)).sum());
   return terms;
 }
 

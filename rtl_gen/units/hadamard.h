@@ -5,7 +5,6 @@
 
 namespace bdr::hw {
 
-Terms hadamard_terms(const Submodule& top, const UnitConfig& unit, const Operand& a,
-                     const Operand& b);
+Terms hadamard_terms(const Submodule& top, const UnitConfig& unit, Operand a, Operand b);
 
 }  // namespace bdr::hw

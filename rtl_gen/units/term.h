@@ -17,6 +17,8 @@ struct Operand {
   Word micros;
   Word scales;
   Word mode;
+  /// For `fp8`: E5M2's mantissa is widened to E4M3's, so the hidden bit has one place in both.
+  bool pads_mantissa = false;
 };
 
 /// Non-finite results, one bit per source. A NaN may also show as both infinities.

@@ -108,7 +108,7 @@ TEST_P(Arithmetic, SignedPairsOfMagnitudes) {
     const Factors first{Number::from_unsigned(input(x_bits)), Number::from_unsigned(input(y_bits))};
     const Factors second{Number::from_unsigned(input(x_bits)),
                          Number::from_unsigned(input(y_bits))};
-    const Addend sum = signed_product_pair(first, signs[0], second, signs[1], 0);
+    const Number sum = signed_product_pair(first, signs[0], second, signs[1]).sum();
     for_patterns([&] {
       EXPECT_EQ(of(sum), of(first.x) * of(first.y) * (is_set(signs[0]) ? -1 : 1) +
                              of(second.x) * of(second.y) * (is_set(signs[1]) ? -1 : 1));
