@@ -44,9 +44,10 @@ format: ## Rewrite the C and C++ files with clang-format
 	scripts/sources.sh | xargs -d '\n' clang-format -i
 
 SANITIZE = -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+SANITIZE_FLAGS = -DCMAKE_BUILD_TYPE=Sanitize -DBDR_WARNINGS_AS_ERRORS=OFF \
+  -DCMAKE_CXX_FLAGS="-O1 $(SANITIZE)" -DCMAKE_C_FLAGS="$(SANITIZE)"
 sanitize: ## Run the tests under AddressSanitizer and UBSan
-	$(MAKE) test BUILD="$(BUILD)/sanitize" CMAKE_FLAGS='-DCMAKE_BUILD_TYPE=Sanitize \
-	  -DCMAKE_CXX_FLAGS="-O1 $(SANITIZE)" -DCMAKE_C_FLAGS="$(SANITIZE)" -DBDR_WARNINGS_AS_ERRORS=OFF'
+	$(MAKE) test BUILD="$(BUILD)/sanitize" CMAKE_FLAGS='$(SANITIZE_FLAGS)'
 
 bench: dev ## Reproduce the measured figures of the manual
 

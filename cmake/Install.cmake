@@ -19,6 +19,7 @@ install(DIRECTORY rtl examples DESTINATION "${BDR_DATA_DIR}")
 install(DIRECTORY docs DESTINATION "${CMAKE_INSTALL_DOCDIR}")
 install(FILES README.md DESTINATION "${CMAKE_INSTALL_DOCDIR}" OPTIONAL)
 install(FILES LICENSE DESTINATION "${CMAKE_INSTALL_DOCDIR}" RENAME copyright)
+install(FILES synth/resources/sweep/chart.js.LICENSE DESTINATION "${CMAKE_INSTALL_DOCDIR}")
 
 configure_package_config_file(cmake/bdrConfig.cmake.in bdrConfig.cmake
                               INSTALL_DESTINATION "${BDR_CMAKE_DIR}" PATH_VARS BDR_DATA_DIR)

@@ -25,10 +25,11 @@ foreach(folder IN LISTS folders)
                        DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES PROPERTIES TIMEOUT 900)
 endforeach()
 
-# `make fuzz` builds these with Clang. They are listed so that the lint sees them.
-add_library(bdr_fuzzers OBJECT EXCLUDE_FROM_ALL fuzz/format_fuzzer.cpp fuzz/tensor_file_fuzzer.cpp)
-target_link_libraries(bdr_fuzzers PRIVATE bdr::sim)
-set_target_properties(bdr_fuzzers PROPERTIES UNITY_BUILD OFF)
+# The fuzzers and the examples are built elsewhere. They are listed so that the lint sees them.
+file(GLOB sources CONFIGURE_DEPENDS fuzz/*.cpp "${PROJECT_SOURCE_DIR}/examples/*/*.c*")
+add_library(bdr_lint_only OBJECT EXCLUDE_FROM_ALL ${sources})
+target_link_libraries(bdr_lint_only PRIVATE bdr::systemc)
+set_target_properties(bdr_lint_only PROPERTIES UNITY_BUILD OFF)
 
 target_link_libraries(systemc_tests PRIVATE bdr::systemc)
 
