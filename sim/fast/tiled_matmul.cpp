@@ -128,9 +128,15 @@ class TiledMatmul {
   template <std::size_t kGroup, typename Item>
   void interleave(const Item* rows, std::size_t length, Item* panel) const {
     const std::size_t width = width_;
-    for (std::size_t k = 0; k < length; k += kGroup) {
-      for (std::size_t column = 0; column < width; ++column, panel += kGroup) {
-        std::memcpy(panel, rows + column * length + k, kGroup * sizeof(Item));
+    // A few cache lines of each row at a time, as the rows tend to share the same cache sets.
+    constexpr std::size_t kStretch = 128 / sizeof(Item);
+    for (std::size_t first = 0; first < length; first += kStretch) {
+      const std::size_t end = std::min(length, first + kStretch);
+      for (std::size_t column = 0; column < width; ++column) {
+        for (std::size_t k = first; k < end; k += kGroup) {
+          std::memcpy(panel + k * width + column * kGroup, rows + column * length + k,
+                      kGroup * sizeof(Item));
+        }
       }
     }
   }

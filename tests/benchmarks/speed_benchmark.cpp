@@ -113,7 +113,7 @@ void add_commands(Timings& timings, const fs::path& folder) {
     timings.add(threaded("command/matmul", jobs), 10,
                 [=] { return matmul_command(folder, kSide, kSide, jobs); });
     timings.add(threaded("command/verilator", jobs), 2, [=] {
-      Job job = matmul_command(folder, 256, 512, jobs, {"--engine=verilator", "--style=reference"});
+      Job job = matmul_command(folder, 128, 256, jobs, {"--engine=verilator", "--style=reference"});
       job.run = [run = job.run] { return run(), 0L; };  // Its peak is the compiler's.
       return job;
     });

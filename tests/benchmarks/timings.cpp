@@ -49,8 +49,8 @@ void Timings::compare(const std::string& name, const std::string& baseline,
   if (!timings_.contains(name) || !timings_.contains(baseline)) return;
   const Timing& ours = timings_.at(name);
   const Timing& theirs = timings_.at(baseline);
-  ratios_.rows.push_back({name, baseline, fmt::format("{:.2f}", ours.wall_rate / theirs.wall_rate),
-                          fmt::format("{:.2f}", ours.cpu_rate / theirs.cpu_rate), goal});
+  ratios_.rows.push_back({name, baseline, fmt::format("{:.3f}", ours.wall_rate / theirs.wall_rate),
+                          fmt::format("{:.3f}", ours.cpu_rate / theirs.cpu_rate), goal});
 }
 
 void Timings::print() const {
