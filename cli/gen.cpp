@@ -1,7 +1,9 @@
 #include "bdr/core/error.h"
 #include "bdr/core/text.h"
+#include "bdr/rtl_gen/handoff/documents.h"
 #include "bdr/rtl_gen/handoff/folder.h"
 #include "bdr/rtl_gen/naming.h"
+#include "bdr/tb/standalone_bench.h"
 #include "command.h"
 #include "json_output.h"
 
@@ -24,7 +26,9 @@ class GenCommand : public Command {
     }
     const UnitConfig unit = make_unit(format_, options_);
     const Rtl rtl = generate(unit, top_);
-    const FolderReport report = write_folder(folder_, unit, rtl);
+    std::vector<RtlFile> extras = handoff_documents(unit, rtl);
+    for (RtlFile& file : standalone_bench(unit, rtl.top)) extras.push_back(std::move(file));
+    const FolderReport report = write_folder(folder_, unit, rtl, extras);
     for (const std::string& name : report.kept) {
       fmt::print(stderr, "note: {} is no part of this unit, but was edited, so it stays\n",
                  quote(name));

@@ -1,0 +1,134 @@
+#include <fmt/format.h>
+
+#include <numeric>
+
+#include "bdr/core/ports.h"
+#include "bdr/core/resources.h"
+#include "bdr/core/table.h"
+#include "bdr/core/text.h"
+#include "bdr/rtl_gen/handoff/documents.h"
+#include "bdr/rtl_gen/naming.h"
+
+namespace bdr {
+namespace {
+
+std::string describe_float(FloatType type) {
+  const char* specials = type.specials() == Specials::Ieee      ? "Inf and NaN as in IEEE 754"
+                         : type.specials() == Specials::NanOnly ? "NaN at all ones"
+                                                                : "no Inf or NaN";
+  return fmt::format("an E{}M{} float (bias {}, subnormals, {})", type.exponent_bits,
+                     type.mantissa_bits, type.bias(), specials);
+}
+
+std::string describe_element(const Format& format) {
+  if (format.has_mode()) {
+    return fmt::format("{} or, with mode 1, {}", describe_float(kE4M3), describe_float(kE5M2));
+  }
+  if (format.element == ElementKind::Float) return describe_float(format.float_type);
+  const std::string code = format.element == ElementKind::SignMagnitude
+                               ? fmt::format("a sign and a {}-bit magnitude", format.m())
+                               : fmt::format("{}-bit two's complement", format.element_bits);
+  return format.fraction_bits > 0 ? fmt::format("{}, times 2^-{}", code, format.fraction_bits)
+                                  : code;
+}
+
+std::string describe_operand(std::string_view label, const Format& format) {
+  std::string text =
+      fmt::format("- {} (`{}`): an element is {}", label, format.name, describe_element(format));
+  if (format.has_micro()) {
+    text += fmt::format(", times {} (one per {} elements)",
+                        format.is_integer() ? "micro" : "2^-micro", format.k2);
+  }
+  if (format.has_scale()) {
+    text += fmt::format(", times 2^(scale - {}) (one per {} elements)", format.scale_bias(),
+                        format.k1);
+  }
+  return text + ".";
+}
+
+std::string describe_window(const UnitConfig& unit) {
+  if (unit.is_exact()) return "The sum s is exact.";
+  return fmt::format(
+      "Each {} is cut toward zero to a multiple of 2^(L - {}), where 2^L is {}. The cut terms are "
+      "added exactly, giving s.",
+      unit.a.has_scale() ? "block's exact sum" : "product", unit.f - 2,
+      unit.align == Align::LeadingOne
+          ? "the leading one of the largest"
+          : "the highest bit that the exponents of any non-zero one could reach");
+}
+
+std::string describe_function(const UnitConfig& unit) {
+  if (unit.kind == UnitKind::Quantizer) {
+    return fmt::format(
+        "Each beat converts {} `{}` values and sets their scales. Rounding is to nearest even, and "
+        "then saturates. A NaN or Inf makes its whole block NaN.\n\n{}",
+        unit.r, unit.options().from, describe_operand("Output", unit.a));
+  }
+  const std::string operands =
+      unit.options().b.empty()
+          ? describe_operand("a and b", unit.a)
+          : describe_operand("a", unit.a) + "\n" + describe_operand("b", unit.b);
+  return fmt::format(
+      "Each beat multiplies {} elements of a by those of b and sums the products. {} {}, rounded "
+      "once to FP32, to nearest even. Every NaN result is `0x7FC00000`.\n\n{}",
+      unit.r, describe_window(unit),
+      unit.accumulates() ? "The accumulator becomes acc + s" : "The result is c + s", operands);
+}
+
+std::string describe_timing(const UnitConfig& unit, const Rtl& rtl) {
+  if (unit.is_combinational()) return "The unit is combinational: it has no clock and no state.";
+  std::vector<std::string> lines{
+      fmt::format("- One beat per cycle. The result of {} in cycle t is on the outputs in cycle "
+                  "t + {}{}.",
+                  unit.accumulates() ? "a dot product whose last beat is" : "a beat", unit.latency,
+                  unit.backpressure ? ", plus any stalls" : "")};
+  if (unit.accumulates()) {
+    lines.emplace_back("- The beat after one with `in_last_i` starts from +0, with no idle cycle.");
+  }
+  if (unit.backpressure) {
+    lines.emplace_back(
+        "- A result holds until `out_ready_i` takes it, and stalls the whole pipeline: "
+        "`in_ready_o = !out_valid_o || out_ready_i`, with no register between.");
+  }
+  lines.emplace_back(
+      "- `rst_ni` drops all beats in flight. Release it in step with the clock. Data inputs may be "
+      "anything while `in_valid_i` is low, and data outputs mean nothing while `out_valid_o` is.");
+  lines.push_back(
+      fmt::format("- The data registers have {} flip-flops and no reset.",
+                  with_commas(std::accumulate(rtl.cut_bits.begin(), rtl.cut_bits.end(), 0.0))));
+  return fmt::format("{}", fmt::join(lines, "\n"));
+}
+
+std::string wire_name(const Port& port) {
+  return port.name == "rst_ni" ? "rst_n" : port.name.substr(0, port.name.rfind('_'));
+}
+
+}  // namespace
+
+std::string datasheet(const UnitConfig& unit, const Rtl& rtl) {
+  Table table{{"port", "direction", "items × bits", "meaning"}, {}};
+  std::string connections;
+  const std::vector<Port> ports = unit_ports(unit);
+  for (const Port& port : ports) {
+    const char* direction = port.direction == Direction::Input ? "input" : "output";
+    table.rows.push_back({port.name, direction, fmt::format("{} × {}", port.count, port.item_bits),
+                          port.meaning});
+    const std::string connection =
+        fmt::format(".{:12} ({}){}", port.name, wire_name(port),
+                    &port == &ports.back() ? "" : ",");
+    connections += fmt::format("  {:28} // {}{}\n", connection, direction,
+                               port.width() > 1 ? fmt::format(" [{}:0]", port.width() - 1) : "");
+  }
+  connections.pop_back();
+  return fill_template(resource("rtl_gen/resources/datasheet.md"),
+                       {{"TOP", rtl.top},
+                        {"SUMMARY", unit_summary(unit)},
+                        {"VERSION", std::string(version())},
+                        {"COMMAND", gen_command(unit, rtl.top)},
+                        {"FUNCTION", describe_function(unit)},
+                        {"PORTS", table.markdown()},
+                        {"TIMING", describe_timing(unit, rtl)},
+                        {"CONNECTIONS", connections}});
+}
+
+}  // namespace bdr

@@ -1,0 +1,130 @@
+#include "bdr/core/ports.h"
+#include "bdr/core/text.h"
+#include "bdr/rtl_gen/handoff/manifest.h"
+#include "bdr/tb/verify.h"
+#include "tools.h"
+
+namespace bdr::test {
+namespace {
+
+UnitConfig reference_unit(const char* format, UnitOptions options) {
+  options.style = "reference";
+  return make_unit(format, options);
+}
+
+// A module with the unit's ports around `inner`, as a user would write it.
+RtlFile user_wrapper(const UnitConfig& unit, const std::string& inner, const std::string& ties) {
+  std::string ports, connections;
+  for (const Port& port : unit_ports(unit)) {
+    ports += fmt::format("{} [{}:0] {},", port.direction == Direction::Input ? "input" : "output",
+                         port.width() - 1, port.name);
+    connections += fmt::format(".{0}({0}),", port.name);
+  }
+  ports.pop_back();
+  connections.pop_back();
+  return {"user.v", fmt::format("module user ({});\n{} u ({}{});\nendmodule\n", ports, inner, ties,
+                                connections)};
+}
+
+bool matches_model(const UnitConfig& unit, const Design& design) {
+  return verify(unit, design, {.beats = 400, .simulator = SimulatorKind::Icarus}).passed();
+}
+
+TEST(Reference, AnEmittedTopTakesOverrides) {
+  Design design{"user", generate(reference_unit("mx9", {}), "mx9").files};
+  const UnitConfig wanted =
+      make_unit("bdr:m=3,k1=4,k2=1,d1=5,d2=2", {.r = 12, .f = "9", .latency = 4});
+  const std::string overrides = ".M(3), .K1(4), .K2(1), .D1(5), .D2(2), .R(12), .LATENCY(4)";
+  design.files.push_back(user_wrapper(wanted, fmt::format("mx9 #({}, .F(9))", overrides), ""));
+  EXPECT_TRUE(matches_model(wanted, design));
+  design.files.back() = user_wrapper(wanted, fmt::format("mx9 #({}, .F(10))", overrides), "");
+  EXPECT_FALSE(matches_model(wanted, design));
+}
+
+TEST(Reference, TheRtlFolderWorksWithoutTheGenerator) {
+  const UnitConfig wanted = make_unit("mxfp4:k1=2", {.b = "mxfp8_e5m2:k1=2", .r = 4});
+  Design design{"user", {}};
+  for (const fs::directory_entry& entry : fs::directory_iterator(source_dir() / "rtl")) {
+    design.files.push_back({entry.path().filename().string(), read_file(entry.path())});
+  }
+  design.files.push_back(user_wrapper(
+      wanted, "bdr_dot #(.ELEMENT(1), .E(2), .M(1), .B_E(5), .B_M(2), .K1(2), .D2(0), .R(4))",
+      ".a_micro_i(1'b0), .b_micro_i(1'b0), .a_mode_i(1'b0), .b_mode_i(1'b0), .c_i(32'd0), "
+      ".out_ready_i(1'b1), "));
+  EXPECT_TRUE(matches_model(wanted, design));
+}
+
+TEST(Reference, OverriddenParametersStayClean) {
+  const TempDir folder;
+  copy_rtl_folder(folder.path());
+  expect_clean(folder.path(), "bdr_dot", {{"ELEMENT", 3}, {"D1", 0}, {"D2", 6}, {"K2", 4}, {"R", 8}});
+  const TempDir emitted;
+  ASSERT_TRUE(gen_into(emitted.path(), "mx9 --style reference").succeeded());
+  expect_clean(emitted.path(), "dut", {{"M", 2}, {"K1", 4}, {"D2", 0}, {"R", 12}, {"F", 1000000}});
+}
+
+void expect_stopped(const fs::path& folder, const std::string& top, const Overrides& overrides,
+                    const std::string& cause) {
+  for (const ProcessResult& result : {lint_verilator(folder, top, overrides), lint_icarus(folder, top, overrides),
+                                      run_yosys(folder, top, "proc", overrides)}) {
+    EXPECT_FALSE(result.succeeded()) << cause;
+    EXPECT_THAT(result.out + result.err, testing::HasSubstr(cause));
+  }
+}
+
+TEST(Reference, IllegalParametersStopElaborationAndAreNamed) {
+  const TempDir folder;
+  copy_rtl_folder(folder.path());
+  const std::vector<std::pair<Overrides, std::string>> cases{
+      {{{"M", 0}}, "M_must_be_1_to_16"},
+      {{{"M", 17}}, "M_must_be_1_to_16"},
+      {{{"B_M", 17}}, "M_must_be_1_to_16"},
+      {{{"K1", 12}, {"R", 24}}, "K1_must_be_a_power_of_two"},
+      {{{"K2", 3}}, "K2_must_be_a_power_of_two"},
+      {{{"K2", 32}}, "K2_must_not_exceed_K1"},
+      {{{"D1", 1}}, "D1_must_be_2_to_8"},
+      {{{"D2", 5}}, "D2_must_be_0_to_4"},
+      {{{"R", 24}}, "R_must_be_a_multiple_of_K1"},
+      {{{"R", 0}}, "R_must_be_1_to_1024"},
+      {{{"F", 3}}, "F_must_be_at_least_4"},
+      {{{"ELEMENT", 4}}, "ERROR_"},
+      {{{"B_ELEMENT", 3}, {"B_D2", 0}}, "one_family"},
+      {{{"LATENCY", 0}}, "LATENCY_0_needs_ACC_PORT"}};
+  for (const auto& [overrides, cause] : cases) expect_stopped(folder.path(), "bdr_dot", overrides, cause);
+}
+
+TEST(Reference, AnEmittedTopRefusesParametersThatNeedAnotherPort) {
+  const TempDir folder;
+  ASSERT_TRUE(gen_into(folder.path(), "msfp12 -r 16 --style reference").succeeded());
+  expect_stopped(folder.path(), "dut", {{"D2", 1}}, "need_a_port");
+}
+
+TEST(Reference, TheNormalizerGoesExactlyWhereTheWindowCoversTheRange) {
+  for (const char* format : {"fp8", "fp8_e4m3", "fp4_e2m1", "bdr:m=2,k1=2,d1=3", "mxint8:k1=1"}) {
+    const int exact = make_unit(format, {.r = 4, .f = "exact"}).f;
+    const TempDir folder;
+    ASSERT_TRUE(gen_into(folder.path(), fmt::format("{} -r 4 --style reference", format)).succeeded());
+    const std::string none = "select -assert-none A:bdr_stage=normalize";
+    EXPECT_TRUE(run_yosys(folder.path(), "dut", none, {{"F", exact}}).succeeded()) << format;
+    EXPECT_FALSE(run_yosys(folder.path(), "dut", none, {{"F", exact - 1}}).succeeded()) << format;
+  }
+}
+
+TEST(Reference, TheManifestCountsTheFlipFlopsThatSynthesisKeeps) {
+  for (const char* format : {"bdr:m=2,k1=2", "fp8", "int4"}) {
+    const UnitConfig unit = reference_unit(format, {.r = 4, .acc = "port", .latency = 4});
+    int flip_flops = unit.latency;  // The valid bits.
+    for (const int bits : generate(unit).cut_bits) flip_flops += bits;
+    const TempDir folder;
+    const std::string arguments = fmt::format("{} -r 4 --acc port --latency 4 --style reference", format);
+    ASSERT_TRUE(gen_into(folder.path(), arguments).succeeded());
+    const ProcessResult result =
+        run_yosys(folder.path(), "dut",
+                  fmt::format("proc; flatten; opt -fine; simplemap t:$*dff*; opt; select -assert-count {} t:$_*DFF*",
+                              flip_flops));
+    EXPECT_TRUE(result.succeeded()) << format << result.err.substr(0, 200);
+  }
+}
+
+}  // namespace
+}  // namespace bdr::test
