@@ -26,8 +26,8 @@ module bdr_accumulate #(
   wire [ZEROS_W-1:0] s_zeros;
   bdr_leading_zeros #(.W(MAG_W), .COUNT_W(ZEROS_W)) u_sum_zeros (.value_i(s_magnitude), .count_o(s_zeros));
   wire [W-1:0]  s_significand = {s_magnitude << s_zeros, {(W - MAG_W) {1'b0}}};
-  wire [XW-1:0] s_exponent    = {{(XW - EXP_W) {1'b0}}, exponent_i} + TOP[XW-1:0]
-                              - {{(XW - ZEROS_W) {1'b0}}, s_zeros};
+  wire [XW-1:0] top_exponent  = {{(XW - EXP_W) {1'b0}}, exponent_i} + TOP[XW-1:0];
+  wire [XW-1:0] s_exponent    = top_exponent - {{(XW - ZEROS_W) {1'b0}}, s_zeros};
 
   // A subnormal c stays as it is, at exponent 1.
   wire          c_sign        = c_i[31];

@@ -1,4 +1,5 @@
 // The largest of N unsigned numbers, by a balanced tree of comparisons.
+(* bdr_stage = "normalize" *)
 module bdr_maximum #(
   parameter integer N = 4,
   parameter integer W = 10

@@ -12,3 +12,5 @@ set(program "${CMAKE_CURRENT_BINARY_DIR}/bdr_lockstep")
 target_sources(bdr_tb PRIVATE lockstep/embedded.cpp)
 set_source_files_properties(lockstep/embedded.cpp PROPERTIES OBJECT_DEPENDS "${program}"
                             COMPILE_DEFINITIONS "BDR_LOCKSTEP_PROGRAM=\"${program}\"")
+# The inner loops of proofs are too slow in a debugging build.
+set_source_files_properties(prove/enumerate.cpp prove/diagram.cpp PROPERTIES COMPILE_OPTIONS -O2)

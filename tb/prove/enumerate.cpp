@@ -1,0 +1,190 @@
+// Exhaustive evaluation of a function, 2,048 patterns at a time.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <map>
+#include <mutex>
+#include <optional>
+
+#include "bdr/core/interrupt.h"
+#include "bdr/core/parallel.h"
+#include "bdr/tb/prove/decide.h"
+
+namespace bdr::proof {
+namespace {
+
+constexpr std::size_t kRowWords = 32;
+constexpr std::size_t kRowInputs = 11;  // log2 of the bits in a row.
+constexpr std::size_t kCofactoredInputs = 6;
+constexpr std::uint64_t kRowsPerJob = 1024;
+
+struct alignas(64) Row {
+  std::array<std::uint64_t, kRowWords> words;
+};
+
+struct RowStep {
+  std::uint32_t target, left, right;
+  std::uint64_t invert_left, invert_right;
+  bool is_xor;
+};
+
+// A straight-line program. A row is used again once its value is dead, to stay in the cache.
+struct RowProgram {
+  Lit function;
+  std::vector<NodeId> inputs;  // Input i is in row i.
+  std::vector<RowStep> steps{};
+  std::uint32_t rows = 0;
+  std::uint32_t result = 0;
+};
+
+RowProgram compile_rows(const Graph& graph, Lit function) {
+  RowProgram program{function, graph.support({function})};
+  const std::vector<NodeId> cone = graph.cone({function});
+  std::unordered_map<NodeId, NodeId> last_reader;
+  for (const NodeId id : cone) {
+    if (!graph[id].has_fanin()) continue;
+    last_reader[graph[id].left.node()] = last_reader[graph[id].right.node()] = id;
+  }
+  std::unordered_map<NodeId, std::uint32_t> row_of;
+  for (const NodeId id : program.inputs) row_of[id] = program.rows++;
+  std::vector<std::uint32_t> free_rows;
+  for (const NodeId id : cone) {
+    const Node& node = graph[id];
+    if (!node.has_fanin()) continue;
+    if (free_rows.empty()) free_rows.push_back(program.rows++);
+    row_of[id] = free_rows.back();
+    free_rows.pop_back();
+    const auto mask = [](Lit bit) { return bit.inverted() ? ~std::uint64_t{0} : 0; };
+    program.steps.push_back({row_of.at(id), row_of.at(node.left.node()), row_of.at(node.right.node()),
+                             mask(node.left), mask(node.right), node.gate == Gate::Xor});
+    for (const NodeId fanin : {node.left.node(), node.right.node()}) {
+      if (last_reader.at(fanin) == id && graph[fanin].has_fanin()) free_rows.push_back(row_of.at(fanin));
+    }
+  }
+  program.result = row_of.at(function.node());
+  return program;
+}
+
+// The target is never one of the sources, which lets the compiler use vector instructions.
+[[gnu::always_inline]] inline void run_step(const RowStep step, std::uint64_t* __restrict target,
+                                            const std::uint64_t* __restrict left,
+                                            const std::uint64_t* __restrict right) {
+  if (step.is_xor) {
+    for (std::size_t i = 0; i < kRowWords; ++i) target[i] = left[i] ^ right[i];
+  } else {
+    for (std::size_t i = 0; i < kRowWords; ++i) {
+      target[i] = (left[i] ^ step.invert_left) & (right[i] ^ step.invert_right);
+    }
+  }
+}
+
+[[gnu::always_inline]] inline void run_steps(const RowProgram& program, Row* rows) {
+  for (const RowStep& step : program.steps) {
+    run_step(step, rows[step.target].words.data(), rows[step.left].words.data(),
+             rows[step.right].words.data());
+  }
+}
+
+#ifdef __x86_64__
+[[gnu::target("avx2")]] void run_steps_avx2(const RowProgram& program, Row* rows) {
+  run_steps(program, rows);
+}
+#endif
+
+void run_program(const RowProgram& program, Row* rows) {
+#ifdef __x86_64__
+  if (__builtin_cpu_supports("avx2")) return run_steps_avx2(program, rows);
+#endif
+  run_steps(program, rows);
+}
+
+// The first pattern in those rows that makes the function true. Bit i of it is input i.
+std::optional<std::uint64_t> search_rows(const RowProgram& program, std::uint64_t first,
+                                         std::uint64_t end) {
+  std::vector<Row> rows(program.rows);
+  const std::uint64_t all_false = program.function.inverted() ? ~std::uint64_t{0} : 0;
+  for (std::uint64_t row = first; row < end; ++row) {
+    const std::uint64_t changed = row == first ? ~std::uint64_t{0} : (row ^ (row - 1)) << kRowInputs;
+    for (std::size_t input = 0; input < program.inputs.size(); ++input) {
+      if (((changed >> input) & 1) == 0) continue;
+      for (std::size_t i = 0; i < kRowWords; ++i) {
+        rows[input].words[i] = counting_lanes(input, row * kRowWords + i);
+      }
+    }
+    run_program(program, rows.data());
+    for (std::size_t i = 0; i < kRowWords; ++i) {
+      const std::uint64_t hits = rows[program.result].words[i] ^ all_false;
+      if (hits != 0) return (row * kRowWords + i) * 64 + std::countr_zero(hits);
+    }
+  }
+  return std::nullopt;
+}
+
+Decision search_all_rows(const RowProgram& program, const Deadline& deadline) {
+  const std::uint64_t rows = std::uint64_t{1}
+                             << (std::max(program.inputs.size(), kRowInputs) - kRowInputs);
+  Decision decision{Answer::Never};
+  std::mutex mutex;
+  parallel_for((rows + kRowsPerJob - 1) / kRowsPerJob, 0, [&](std::size_t job) {
+    check_interrupt();
+    std::unique_lock lock(mutex);
+    if (decision.never() && deadline.passed()) decision = {Answer::Unknown, kOutOfTime};
+    if (!decision.never()) return;
+    lock.unlock();
+    const std::optional<std::uint64_t> pattern =
+        search_rows(program, job * kRowsPerJob, std::min(rows, (job + 1) * kRowsPerJob));
+    if (!pattern) return;
+    lock.lock();
+    decision = {Answer::Sometimes, "enumeration"};
+    for (std::size_t i = 0; i < program.inputs.size(); ++i) {
+      decision.witness[program.inputs[i]] = ((*pattern >> i) & 1) != 0;
+    }
+  });
+  return decision;
+}
+
+// Signs and shifts feed few gates. Once they are fixed, many of their patterns give the very same
+// gates, which need only one search.
+std::map<std::uint32_t, Assignment> distinct_cofactors(Graph& graph, Lit function) {
+  std::unordered_map<NodeId, int> fanout;
+  for (const NodeId id : graph.cone({function})) {
+    if (!graph[id].has_fanin()) continue;
+    ++fanout[graph[id].left.node()];
+    ++fanout[graph[id].right.node()];
+  }
+  std::vector<NodeId> inputs = graph.support({function});
+  std::ranges::stable_sort(inputs, {}, [&](NodeId id) { return fanout[id]; });
+  inputs.resize(inputs.size() > 2 * kRowInputs ? kCofactoredInputs : 0);
+  std::map<std::uint32_t, Assignment> cofactors;
+  for (std::uint32_t pattern = 0; pattern < 1U << inputs.size(); ++pattern) {
+    Substitution constants;
+    Assignment fixed;
+    for (std::size_t i = 0; i < inputs.size(); ++i) {
+      fixed[inputs[i]] = ((pattern >> i) & 1) != 0;
+      constants[inputs[i]] = fixed[inputs[i]] ? kTrue : kFalse;
+    }
+    cofactors.emplace(graph.substitute({function}, constants).front().code, fixed);
+  }
+  return cofactors;
+}
+
+}  // namespace
+
+Decision decide_by_enumeration(Graph& graph, Lit function, const Deadline& deadline) {
+  const std::size_t inputs = graph.support({function}).size();
+  if (inputs > kMostEnumeratedInputs) return {Answer::Unknown, "too many inputs to enumerate"};
+  for (const auto& [code, fixed] : distinct_cofactors(graph, function)) {
+    const Lit cofactor{code};
+    if (cofactor == kFalse) continue;
+    Decision decision = cofactor == kTrue ? Decision{Answer::Sometimes, "enumeration"}
+                                          : search_all_rows(compile_rows(graph, cofactor), deadline);
+    if (decision.never()) continue;
+    decision.witness.insert(fixed.begin(), fixed.end());
+    return decision;
+  }
+  return {Answer::Never, fmt::format("all 2^{} patterns", inputs)};
+}
+
+}  // namespace bdr::proof

@@ -1,0 +1,29 @@
+// Records the steps of a proof as they are tried.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "bdr/tb/prove/decide.h"
+#include "bdr/tb/prove/prove.h"
+
+namespace bdr::proof {
+
+class Journal {
+ public:
+  /// `attempt` decides the claim's violation, so Never proves the claim.
+  Decision record(std::string name, std::string claim, const std::function<Decision()>& attempt) {
+    const auto start = std::chrono::steady_clock::now();
+    Decision decision = attempt();
+    const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start;
+    steps.push_back({std::move(name), std::move(claim), decision.never(),
+                     decision.answer == Answer::Sometimes ? "an input breaks it" : decision.method,
+                     spent.count()});
+    return decision;
+  }
+
+  std::vector<ProofStep> steps;
+};
+
+}  // namespace bdr::proof

@@ -1,0 +1,222 @@
+#include "bdr/tb/prove/sequential.h"
+
+#include <algorithm>
+
+#include "bdr/core/interrupt.h"
+#include "bdr/tb/prove/words.h"
+
+namespace bdr::proof {
+namespace {
+
+Substitution always_ready(const DesignPair& pair) {
+  if (!pair.unit.backpressure) return {};
+  return {{pair.inputs.at("out_ready_i").front().node(), kTrue}};
+}
+
+Lit out_valid(const Circuit& circuit) {
+  return circuit.outputs.contains("out_valid_o") ? circuit.outputs.at("out_valid_o").front() : kTrue;
+}
+
+Word data_and_valid(const Circuit& circuit) {
+  return joined(circuit.outputs.at("out_result_o"), {out_valid(circuit)});
+}
+
+// Gives a literal's value in a cycle, from an arbitrary state in cycle 0. It builds only what is
+// asked for, so a datapath is copied once however long its pipeline is.
+class Unroller {
+ public:
+  Unroller(Graph& graph, const Circuit& first, const Circuit& second, int last_cycle)
+      : graph_(graph), values_(last_cycle + 1) {
+    for (const Circuit* circuit : {&first, &second}) {
+      for (const FlipFlop& flip_flop : circuit->flip_flops) {
+        next_[flip_flop.state.node()] = flip_flop.next;
+      }
+    }
+  }
+
+  // Call before at().
+  void assume(Lit literal, int cycle, Lit value) { bind(values_.at(cycle), literal, value); }
+
+  Lit at(Lit literal, int cycle) {
+    for (open_.emplace_back(literal.node(), cycle); !open_.empty();) {
+      const auto [id, when] = open_.back();
+      if (id == 0 || values_[when].contains(id) || try_build(id, when)) open_.pop_back();
+    }
+    return known(literal, cycle);
+  }
+
+  Word at(Word word, int cycle) {
+    check_interrupt();
+    for (Lit& bit : word) bit = at(bit, cycle);
+    return word;
+  }
+
+  // Each port bit as of the first cycle in which something needed it, or else false.
+  [[nodiscard]] std::vector<StageInstance> as_used(std::vector<StageInstance> instances) const {
+    for (StageInstance& instance : instances) {
+      for (auto& port : instance.wires) {
+        for (Lit& bit : port.second) bit = first_value(bit);
+      }
+    }
+    return instances;
+  }
+
+  [[nodiscard]] std::vector<Substitution> inputs_by_cycle(const PortWords& inputs) const {
+    std::vector<Substitution> cycles;
+    for (const Substitution& values : values_) {
+      Substitution& cycle = cycles.emplace_back();
+      for (const auto& port : inputs) {
+        for (const Lit bit : port.second) {
+          if (values.contains(bit.node())) cycle.insert(*values.find(bit.node()));
+        }
+      }
+    }
+    return cycles;
+  }
+
+ private:
+  [[nodiscard]] Lit known(Lit literal, int cycle) const {
+    if (literal.is_constant()) return literal;
+    return values_[cycle].at(literal.node()).inverted_if(literal.inverted());
+  }
+
+  [[nodiscard]] Lit first_value(Lit literal) const {
+    for (int cycle = 0; cycle < std::ssize(values_); ++cycle) {
+      if (literal.is_constant() || values_[cycle].contains(literal.node())) return known(literal, cycle);
+    }
+    return kFalse;
+  }
+
+  bool request(Lit literal, int cycle) {
+    if (literal.is_constant() || values_[cycle].contains(literal.node())) return true;
+    open_.emplace_back(literal.node(), cycle);
+    return false;
+  }
+
+  bool try_build(NodeId id, int cycle) {
+    const Node node = graph_[id];
+    if (node.has_fanin()) {
+      if (!request(node.left, cycle) || !request(node.right, cycle)) return false;
+      values_[cycle][id] = graph_.like(node, known(node.left, cycle), known(node.right, cycle));
+    } else if (cycle > 0 && next_.contains(id)) {
+      if (!request(next_.at(id), cycle - 1)) return false;
+      values_[cycle][id] = known(next_.at(id), cycle - 1);
+    } else {
+      values_[cycle][id] = graph_.input();
+    }
+    return true;
+  }
+
+  Graph& graph_;
+  Substitution next_;
+  std::vector<Substitution> values_;
+  std::vector<std::pair<NodeId, int>> open_;
+};
+
+// The one flip-flop with a reset that can hold its own value. True when it has left its reset value.
+Lit running_flag(const Graph& graph, const Circuit& circuit) {
+  Word flags;
+  for (const FlipFlop& flip_flop : circuit.flip_flops) {
+    if (flip_flop.has_reset &&
+        std::ranges::binary_search(graph.support({flip_flop.next}), flip_flop.state.node())) {
+      flags.push_back(flip_flop.state.inverted_if(flip_flop.reset_value));
+    }
+  }
+  if (flags.size() != 1) throw Undecided("no single flag marks a running dot product");
+  return flags.front();
+}
+
+// The invariant is assumed by giving these bits values, so they must be 32 flip-flops of their own.
+Word accumulator_bits(const Circuit& circuit) {
+  Substitution unclaimed;
+  for (const FlipFlop& flip_flop : circuit.flip_flops) {
+    if (!flip_flop.has_reset) unclaimed[flip_flop.state.node()] = kTrue;
+  }
+  for (const Lit bit : circuit.outputs.at("out_result_o")) {
+    if (unclaimed.erase(bit.node()) == 0) throw Undecided("out_result_o is not a plain register");
+  }
+  return circuit.outputs.at("out_result_o");
+}
+
+struct Pipeline {
+  Pipeline(DesignPair& pair, const Circuit& original)
+      : circuit(original.with(pair.graph, always_ready(pair))),
+        running(pair.unit.accumulates() ? running_flag(pair.graph, circuit) : kFalse) {}
+
+  Circuit circuit;
+  Lit running;
+};
+
+// With the reset in cycle 0, this covers the cycles up to `latency`, and the step does the rest.
+Lit start_violation(DesignPair& pair, const Pipeline& tuned, const Pipeline& reference) {
+  if (pair.unit.is_combinational()) return kFalse;
+  Unroller time(pair.graph, tuned.circuit, reference.circuit, pair.unit.latency);
+  time.assume(pair.inputs.at("rst_ni").front(), 0, kFalse);
+  Word active;
+  for (int cycle = 0; cycle <= pair.unit.latency; ++cycle) {
+    for (const Pipeline* design : {&tuned, &reference}) {
+      active.push_back(time.at(out_valid(design->circuit), cycle));
+      if (cycle > 0) active.push_back(time.at(design->running, cycle));
+    }
+  }
+  return any(pair.graph, active);
+}
+
+void assume_invariant(Graph& graph, Unroller& time, int cycle, const Pipeline& design,
+                      const Induction& step) {
+  time.assume(design.running, cycle, step.running);
+  const Word bits = accumulator_bits(design.circuit);
+  for (std::size_t i = 0; i < bits.size(); ++i) {
+    time.assume(bits[i], cycle, graph.choose(step.running, step.accumulator[i], graph.input()));
+  }
+}
+
+}  // namespace
+
+Lit stall_violation(DesignPair& pair) {
+  Graph& graph = pair.graph;
+  const Lit out_ready = pair.inputs.at("out_ready_i").front();
+  Word failures;
+  for (const Circuit* circuit : {&pair.tuned, &pair.reference}) {
+    const Circuit ready = circuit->with(graph, always_ready(pair));
+    const Lit advances = graph.either(~out_valid(*circuit), out_ready);
+    failures.push_back(graph.differ(circuit->outputs.at("in_ready_o").front(), advances));
+    failures.push_back(unequal(graph, data_and_valid(*circuit), data_and_valid(ready)));
+    for (std::size_t i = 0; i < ready.flip_flops.size(); ++i) {
+      const FlipFlop& flip_flop = circuit->flip_flops[i];
+      const Lit expected = graph.choose(advances, ready.flip_flops[i].next, flip_flop.state);
+      failures.push_back(graph.differ(flip_flop.next, expected));
+    }
+  }
+  return any(graph, failures);
+}
+
+Induction make_induction(DesignPair& pair) {
+  Graph& graph = pair.graph;
+  const int last = pair.unit.latency;
+  const Pipeline tuned(pair, pair.tuned);
+  const Pipeline reference(pair, pair.reference);
+  Induction step;
+  step.start_violation = start_violation(pair, tuned, reference);
+
+  Unroller time(graph, tuned.circuit, reference.circuit, last);
+  if (pair.unit.accumulates()) {
+    step.running = graph.input();
+    step.accumulator = graph.inputs(kFp32.bits());
+    assume_invariant(graph, time, last - 1, tuned, step);
+    assume_invariant(graph, time, last - 1, reference, step);
+  }
+  const Word tuned_flags = time.at(Word{out_valid(tuned.circuit), tuned.running}, last);
+  const Word reference_flags = time.at(Word{out_valid(reference.circuit), reference.running}, last);
+  step.control_violation = unequal(graph, tuned_flags, reference_flags);
+  const Word tuned_result = time.at(tuned.circuit.outputs.at("out_result_o"), last);
+  const Word reference_result = time.at(reference.circuit.outputs.at("out_result_o"), last);
+  const Lit results_differ = unequal(graph, tuned_result, reference_result);
+  step.data_violation = graph.both(any(graph, reference_flags), results_differ);
+  step.cycles = time.inputs_by_cycle(pair.inputs);
+  step.tuned = time.as_used(tuned.circuit.instances);
+  step.reference = time.as_used(reference.circuit.instances);
+  return step;
+}
+
+}  // namespace bdr::proof

@@ -1,0 +1,43 @@
+// Reduces the equivalence of two pipelines, over any number of cycles, to combinational claims.
+// Each literal here is true exactly where its claim fails.
+#pragma once
+
+#include <vector>
+
+#include "bdr/tb/prove/circuit.h"
+
+namespace bdr::proof {
+
+/// The two styles of one unit, in one graph and on the same inputs.
+struct DesignPair {
+  UnitConfig unit;
+  Graph graph{};
+  PortWords inputs{};
+  Circuit tuned{};
+  Circuit reference{};
+};
+
+/// In both designs, in any state: `in_ready_o` is `!out_valid_o || out_ready_i`; no flip-flop moves
+/// while it is low; and `out_ready_i` has no other effect. Every run is then a run with
+/// `out_ready_i` high in which some cycles are repeated, so the other claims can tie it high.
+Lit stall_violation(DesignPair& pair);
+
+/// Induction over time. The invariant: both designs agree on whether a dot product is running, and
+/// if it is, on the accumulator. The step spans cycles 0 to `latency`. It starts from any state,
+/// and assumes the invariant in the cycle before the last, when cycle 0's beat is accumulated.
+struct Induction {
+  Lit start_violation;    ///< After a reset in any state, nothing is valid or running for a while.
+  Lit control_violation;  ///< In the last cycle, `out_valid_o` and the running flag agree.
+  Lit data_violation;     ///< So does the result register, if either of them is set.
+
+  std::vector<Substitution> cycles;  ///< The step's inputs: for each cycle, by input of the pair.
+  Lit running = kFalse;              ///< The invariant's variables.
+  Word accumulator;
+  std::vector<StageInstance> tuned;  ///< With the values that cycle 0's beat gives their ports.
+  std::vector<StageInstance> reference;
+};
+
+/// Throws Undecided when it cannot find a design's accumulator and running flag.
+Induction make_induction(DesignPair& pair);
+
+}  // namespace bdr::proof

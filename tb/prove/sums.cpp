@@ -1,0 +1,136 @@
+#include "bdr/tb/prove/sums.h"
+
+#include <algorithm>
+
+#include "bdr/core/interrupt.h"
+
+namespace bdr::proof {
+namespace {
+
+constexpr int kNoGroup = -1;
+constexpr int kManyGroups = -2;
+
+// For each node, the one group whose inputs it depends on.
+std::vector<int> group_of_nodes(const Graph& graph, const Word& roots,
+                                const std::vector<Word>& groups) {
+  std::vector<int> group_of(graph.size(), kNoGroup);
+  for (int group = 0; group < std::ssize(groups); ++group) {
+    for (const Lit input : groups[group]) group_of[input.node()] = group;
+  }
+  for (const NodeId id : graph.cone(roots)) {
+    if (!graph[id].has_fanin()) continue;
+    const int left = group_of[graph[id].left.node()];
+    const int right = group_of[graph[id].right.node()];
+    group_of[id] = left == kNoGroup                     ? right
+                   : right == kNoGroup || right == left ? left
+                                                        : kManyGroups;
+  }
+  return group_of;
+}
+
+// One sum per group, each 0 at all-zero inputs, that together equal `sum`.
+std::optional<std::vector<WeightedSum>> split_sum(const Graph& graph, const WeightedSum& sum,
+                                                  const std::vector<int>& group_of,
+                                                  std::size_t groups) {
+  std::optional<WeightedSum> rest =
+      sum.rewritten(graph, [&](NodeId id) { return group_of[id] != kManyGroups; });
+  if (!rest) return std::nullopt;
+  std::vector<WeightedSum> parts(groups, WeightedSum(sum.width()));
+  for (const auto& [id, weight] : rest->weights()) {
+    if (group_of[id] >= 0) parts[group_of[id]].add(Lit::of(id), weight);
+  }
+  for (WeightedSum& part : parts) {
+    part.add(kTrue, 0 - part.value(graph, {}));
+    rest->add(part, 0 - Wide{1});
+  }
+  return rest->is_zero() ? std::optional(parts) : std::nullopt;
+}
+
+}  // namespace
+
+Lit sum_violation(Graph& graph, const SumClaim& claim) {
+  const Lit differ = unequal(graph, sign_extended(claim.narrow, claim.wide.size()), claim.wide);
+  const Lit low_bits = any(graph, slice(claim.narrow, 0, claim.narrow.size() - 1));
+  return graph.both(claim.facts, graph.either(differ, graph.both(claim.narrow.back(), ~low_bits)));
+}
+
+bool SumProver::follows_from(const GroupClaim& claim, const GroupClaim& known) const {
+  // Like groups may still differ in a few adders of the network, which algebra sees through.
+  const auto same = [&](WeightedSum sum, const WeightedSum& other) {
+    if (sum.width() != other.width()) return false;
+    sum.add(other, 0 - Wide{1});
+    const std::optional<WeightedSum> rest = sum.rewritten(graph_, [](NodeId) { return false; });
+    return rest && rest->is_zero();
+  };
+  return claim.limit == known.limit && claim.facts == known.facts &&
+         same(claim.difference, known.difference) && same(claim.share, known.share);
+}
+
+Decision SumProver::prove_group(GroupClaim claim, const Word& inputs, const Deadline& deadline) {
+  while (common_inputs_.size() < inputs.size()) common_inputs_.push_back(graph_.input());
+  Substitution moved;
+  for (std::size_t i = 0; i < inputs.size(); ++i) bind(moved, inputs[i], common_inputs_[i]);
+  claim.difference = claim.difference.substituted(graph_, moved);
+  claim.share = claim.share.substituted(graph_, moved);
+  claim.facts = graph_.substitute(claim.facts, moved);
+  std::ranges::sort(claim.facts, {}, &Lit::code);
+  for (const auto& [known, decision] : proved_) {
+    if (follows_from(claim, known)) return decision;
+  }
+
+  const Lit differs = any(graph_, claim.difference.to_word(graph_));
+  const Lit fails =
+      graph_.either(differs, ~within(graph_, claim.share.to_word(graph_), claim.limit));
+  const Lit violation = graph_.both(all(graph_, claim.facts), fails);
+  Decision decision = multiplies_ && graph_.support({violation}).size() <= kMostEnumeratedInputs
+                          ? decide_by_enumeration(graph_, violation, deadline)
+                          : decide(graph_, violation, deadline);
+  if (decision.never()) proved_.emplace_back(claim, decision);
+  for (std::size_t i = 0; i < inputs.size(); ++i) {
+    const auto value = decision.witness.extract(common_inputs_[i].node());
+    if (value) decision.witness[inputs[i].node()] = value.mapped();
+  }
+  return decision;
+}
+
+// The shares add up to `wide` and stay within the range of `narrow`, so `wide` does too. Two
+// numbers in that range that are equal modulo 2^(narrow's width) are equal.
+std::optional<Decision> SumProver::prove(const SumClaim& claim, const std::vector<Word>& groups,
+                                         const Deadline& deadline) {
+  if (claim.wide.size() > kWideBits) return std::nullopt;
+  WeightedSum difference(claim.narrow.size());
+  difference.add(claim.narrow, 1);
+  difference.add(claim.wide, 0 - Wide{1});
+  WeightedSum total(claim.wide.size());
+  total.add(claim.wide, 1);
+  const Word facts = graph_.conjuncts(claim.facts);
+  const std::vector<int> group_of =
+      group_of_nodes(graph_, joined(joined(claim.narrow, claim.wide), facts), groups);
+  const auto differences = split_sum(graph_, difference, group_of, groups.size());
+  const auto shares = split_sum(graph_, total, group_of, groups.size());
+  if (!differences || !shares) return std::nullopt;
+
+  std::size_t inputs = 0;
+  for (const Word& group : groups) inputs += group.size();
+  const Wide largest = (Wide{1} << (claim.narrow.size() - 1)) - 1;
+  std::string method;
+  for (int group = 0; group < std::ssize(groups); ++group) {
+    check_interrupt();
+    if (deadline.passed()) return Decision{Answer::Unknown, kOutOfTime};
+    Word own_facts = facts;
+    std::erase_if(own_facts, [&](Lit fact) {
+      const int owner = group_of[fact.node()];
+      return owner != group && (owner != kNoGroup || multiplies_);
+    });
+    // In proportion to the group's size, and rounded down.
+    const Wide size = groups[group].size();
+    const Wide limit = largest / inputs * size + largest % inputs * size / inputs;
+    Decision decision = prove_group({(*differences)[group], (*shares)[group], limit, own_facts},
+                                    groups[group], deadline);
+    if (!decision.never()) return decision;
+    if (group == 0) method = decision.method;
+  }
+  return Decision{Answer::Never, groups.size() > 1 ? "algebra, then " + method : method};
+}
+
+}  // namespace bdr::proof

@@ -1,0 +1,57 @@
+// Proves that two adder networks give the same sum, one small group of inputs at a time.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <vector>
+
+#include "bdr/tb/prove/decide.h"
+#include "bdr/tb/prove/weighted_sum.h"
+
+namespace bdr::proof {
+
+/// Two's complement words. The claim: wherever `facts` holds, `narrow` extended by its sign equals
+/// `wide`, and is not the most negative number of its width.
+struct SumClaim {
+  Word narrow;
+  Word wide;
+  Lit facts = kTrue;
+};
+
+/// True where the claim fails.
+Lit sum_violation(Graph& graph, const SumClaim& claim);
+
+/// The difference of the two words is split into one weighted sum per group of inputs, each of
+/// which must then be constant. `wide` is split too, and each group's share of it is bounded.
+/// A group that is like one already proved, in this claim or an earlier one, costs nothing.
+class SumProver {
+ public:
+  /// `multiplies`: the groups hold multipliers, which are enumerated where that is feasible and
+  /// share no input.
+  SumProver(Graph& graph, bool multiplies) : graph_(graph), multiplies_(multiplies) {}
+
+  /// Each group lists inputs of the graph, like ones in like order. Other inputs are shared.
+  /// Nothing is returned when more than adders joins the groups. A witness is only a hint: it
+  /// breaks one group's part of the argument.
+  std::optional<Decision> prove(const SumClaim& claim, const std::vector<Word>& groups,
+                                const Deadline& deadline);
+
+ private:
+  /// Where `facts` holds, `difference` is 0 and `share` is within the limit.
+  struct GroupClaim {
+    WeightedSum difference;
+    WeightedSum share;
+    Wide limit;
+    Word facts;
+  };
+
+  [[nodiscard]] bool follows_from(const GroupClaim& claim, const GroupClaim& known) const;
+  Decision prove_group(GroupClaim claim, const Word& inputs, const Deadline& deadline);
+
+  Graph& graph_;
+  bool multiplies_;
+  Word common_inputs_;  // Every group is moved onto these, so that like groups share their nodes.
+  std::vector<std::pair<GroupClaim, Decision>> proved_;
+};
+
+}  // namespace bdr::proof

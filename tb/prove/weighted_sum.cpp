@@ -1,0 +1,174 @@
+#include "bdr/tb/prove/weighted_sum.h"
+
+#include <set>
+
+namespace bdr::proof {
+namespace {
+
+constexpr Wide kMinusOne = ~Wide{0};
+
+// Whether the two are never both true, judged from the gates just behind them. The eight or fewer
+// nodes that feed those gates count as free, which can only turn a yes into a no.
+bool exclude_each_other(const Graph& graph, Lit x, Lit y) {
+  std::set<NodeId> inner{x.node(), y.node()};
+  for (const Lit root : {x, y}) {
+    const Node& node = graph[root.node()];
+    if (node.has_fanin()) inner.insert({node.left.node(), node.right.node()});
+  }
+  std::set<NodeId> nodes = inner;
+  for (const NodeId id : inner) {
+    if (graph[id].has_fanin()) nodes.insert({graph[id].left.node(), graph[id].right.node()});
+  }
+  std::map<NodeId, std::uint64_t> lanes;
+  const auto value = [&](Lit bit) { return bit.inverted() ? ~lanes[bit.node()] : lanes[bit.node()]; };
+  for (std::uint64_t round = 0; round < 4; ++round) {
+    std::size_t leaves = 0;
+    for (const NodeId id : nodes) {
+      const Node& node = graph[id];
+      const std::uint64_t result = !inner.contains(id) || !node.has_fanin() ? counting_lanes(leaves++, round)
+                                   : node.gate == Gate::And ? value(node.left) & value(node.right)
+                                                            : value(node.left) ^ value(node.right);
+      lanes[id] = result;
+    }
+    if ((value(x) & value(y)) != 0) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+Wide WeightedSum::wrapped(Wide value) const { return value & (kMinusOne >> (kWideBits - width_)); }
+
+void WeightedSum::add(Lit bit, Wide weight) {
+  if (bit.inverted()) {
+    constant_ = wrapped(constant_ + weight);
+    weight = 0 - weight;
+  }
+  if (bit.is_constant()) return;
+  Wide& total = weights_[bit.node()];
+  total = wrapped(total + weight);
+  if (total == 0) weights_.erase(bit.node());
+}
+
+void WeightedSum::add(const Word& word, Wide weight) {
+  for (const Lit bit : word) {
+    add(bit, weight);
+    weight *= 2;
+  }
+}
+
+void WeightedSum::add(const WeightedSum& other, Wide weight) {
+  add(kTrue, other.constant_ * weight);
+  for (const auto& [id, own] : other.weights_) add(Lit::of(id), own * weight);
+}
+
+Word WeightedSum::nodes() const {
+  Word word;
+  for (const auto& entry : weights_) word.push_back(Lit::of(entry.first));
+  return word;
+}
+
+Wide WeightedSum::value(const Graph& graph, const Assignment& assignment) const {
+  const std::vector<bool> values = graph.evaluate(nodes(), assignment);
+  Wide total = constant_;
+  std::size_t index = 0;
+  for (const auto& entry : weights_) total += values[index++] ? entry.second : 0;
+  return wrapped(total);
+}
+
+WeightedSum WeightedSum::substituted(Graph& graph, const Substitution& substitution) const {
+  const Word images = graph.substitute(nodes(), substitution);
+  WeightedSum sum(width_);
+  sum.constant_ = constant_;
+  std::size_t index = 0;
+  for (const auto& entry : weights_) sum.add(images[index++], entry.second);
+  return sum;
+}
+
+Word WeightedSum::to_word(Graph& graph) const {
+  std::vector<Word> columns(width_ + 1);
+  Wide constant = constant_;
+  for (auto [id, weight] : weights_) {
+    // A run of ones becomes a difference of two powers, and -x is (NOT x) - 1.
+    for (std::size_t column = 0; column < width_; ++column, weight >>= 1) {
+      if ((weight & 1) == 0) continue;
+      const bool negative = (weight & 2) != 0;
+      columns[column].push_back(Lit::of(id).inverted_if(negative));
+      if (!negative) continue;
+      constant -= Wide{1} << column;
+      ++weight;
+    }
+  }
+  Word word;
+  for (std::size_t column = 0; column < width_; ++column) {
+    Word& bits = columns[column];
+    bits.push_back(((constant >> column) & 1) != 0 ? kTrue : kFalse);
+    if (bits.size() % 2 == 0) bits.push_back(kFalse);
+    for (std::size_t i = 0; i + 1 < bits.size(); i += 3) {
+      const Lit differ = graph.differ(bits[i], bits[i + 1]);
+      const Lit generate = graph.both(bits[i], bits[i + 1]);
+      columns[column + 1].push_back(graph.either(generate, graph.both(differ, bits[i + 2])));
+      bits.push_back(graph.differ(differ, bits[i + 2]));
+    }
+    word.push_back(bits.back());
+  }
+  return word;
+}
+
+// The product of two bits is linear when one of their four combinations never occurs.
+bool WeightedSum::add_product(const Graph& graph, NodeId x, NodeId y, Wide weight) {
+  const Lit first = Lit::of(x);
+  const Lit second = Lit::of(y);
+  if (exclude_each_other(graph, first, second)) return true;
+  if (exclude_each_other(graph, first, ~second)) {
+    add(first, weight);
+  } else if (exclude_each_other(graph, ~first, second)) {
+    add(second, weight);
+  } else if (exclude_each_other(graph, ~first, ~second)) {
+    add(first, weight);
+    add(~second, 0 - weight);
+  } else {
+    return false;
+  }
+  return true;
+}
+
+std::optional<WeightedSum> WeightedSum::rewritten(const Graph& graph,
+                                                  const std::function<bool(NodeId)>& keep) const {
+  WeightedSum open = *this;
+  WeightedSum kept(width_);
+  std::map<std::pair<NodeId, NodeId>, Wide> products;  // The later node first.
+  // From the last node back, so that a weight is complete when its turn comes.
+  while (!open.weights_.empty() || !products.empty()) {
+    const NodeId id = open.weights_.empty() ? 0 : open.weights_.rbegin()->first;
+    if (!products.empty() && products.rbegin()->first.first >= id) {
+      const auto product = products.extract(std::prev(products.end()));
+      const auto [x, y] = product.key();
+      const Wide weight = wrapped(product.mapped());
+      if (weight != 0 && !open.add_product(graph, x, y, weight)) return std::nullopt;
+      continue;
+    }
+    const Wide weight = open.weights_.extract(id).mapped();
+    const Node& node = graph[id];
+    if (!node.has_fanin() || keep(id)) {
+      kept.add(Lit::of(id), weight);
+      continue;
+    }
+    Wide& product = products[{node.right.node(), node.left.node()}];
+    if (node.gate == Gate::Xor) {
+      open.add(node.left, weight);
+      open.add(node.right, weight);
+      product -= 2 * weight;
+      continue;
+    }
+    // (1 - x) r = r - x r, and likewise for an inverted right side.
+    const Wide signed_weight = node.left.inverted() ? 0 - weight : weight;
+    if (node.left.inverted()) open.add(node.right, weight);
+    if (node.right.inverted()) open.add(Lit::of(node.left.node()), signed_weight);
+    product += node.right.inverted() ? 0 - signed_weight : signed_weight;
+  }
+  kept.constant_ = open.constant_;
+  return kept;
+}
+
+}  // namespace bdr::proof

@@ -1,0 +1,113 @@
+#include <random>
+
+#include "bdr/tb/prove/sums.h"
+#include "support/support.h"
+
+namespace bdr::proof {
+namespace {
+
+// Random gates and adders over the nodes so far.
+Word random_network(Graph& graph, Word nodes, std::mt19937& random) {
+  const auto pick = [&] { return nodes[random() % nodes.size()].inverted_if(random() % 2 == 0); };
+  for (int i = 0; i < 4; ++i) {
+    const Word a{pick(), pick(), pick()};
+    const Word b{pick(), pick(), pick()};
+    nodes = joined(nodes, add(graph, a, b));
+    nodes.push_back(graph.both(a[0], b[1]));
+  }
+  return nodes;
+}
+
+Assignment counted_pattern(const Word& inputs, unsigned pattern) {
+  Assignment assignment;
+  for (std::size_t i = 0; i < inputs.size(); ++i) assignment[inputs[i].node()] = ((pattern >> i) & 1) != 0;
+  return assignment;
+}
+
+TEST(WeightedSum, RewritingAndAddersKeepTheValue) {
+  std::mt19937 random(1);
+  int rewritten = 0;
+  for (int round = 0; round < 400; ++round) {
+    Graph graph;
+    const Word inputs = graph.inputs(4);
+    const Word nodes = random_network(graph, inputs, random);
+    WeightedSum sum(1 + random() % 4);
+    sum.add(slice(nodes, 4 + 4 * (random() % 4), 3), random());
+    const NodeId frontier = random() % graph.size();
+    const std::optional<WeightedSum> other = sum.rewritten(graph, [&](NodeId id) { return id < frontier; });
+    rewritten += other && other->weights() != sum.weights() ? 1 : 0;
+    const Word word = sum.to_word(graph);
+    for (unsigned pattern = 0; pattern < 16; ++pattern) {
+      const Assignment assignment = counted_pattern(inputs, pattern);
+      ASSERT_TRUE(word_value(graph, word, assignment) == sum.value(graph, assignment));
+      ASSERT_TRUE(other.value_or(sum).value(graph, assignment) == sum.value(graph, assignment));
+    }
+  }
+  EXPECT_GT(rewritten, 50);
+}
+
+TEST(Decide, BothEnginesFindTheOnePatternAmongMillions) {
+  for (const unsigned needle : {0U, 0x1A5C3E7U, 0x3FFFFFFU}) {
+    Graph graph;
+    const Word inputs = graph.inputs(26);
+    const Lit function = ~unequal(graph, inputs, constant_word(needle, inputs.size()));
+    for (const Decision& decision : {decide_by_enumeration(graph, function, Deadline(600)),
+                                     decide(graph, function, Deadline(600))}) {
+      ASSERT_EQ(decision.answer, Answer::Sometimes);
+      EXPECT_TRUE(word_value(graph, inputs, decision.witness) == needle);
+    }
+  }
+}
+
+TEST(Decide, RunningOutOfTimeIsNoProof) {
+  Graph graph;
+  const Word a = graph.inputs(6), b = graph.inputs(6), c = graph.inputs(6);
+  const Lit differs = unequal(graph, add(graph, add(graph, a, b), c), add(graph, a, add(graph, b, c)));
+  EXPECT_TRUE(decide(graph, differs, Deadline(600)).never());
+  EXPECT_TRUE(decide_by_enumeration(graph, differs, Deadline(600)).never());
+  EXPECT_EQ(decide(graph, differs, Deadline(0)).answer, Answer::Unknown);
+  EXPECT_EQ(decide_by_enumeration(graph, differs, Deadline(0)).answer, Answer::Unknown);
+}
+
+class SumOfMany : public testing::Test {
+ protected:
+  SumOfMany() {
+    for (Word& group : groups) group = graph.inputs(8);
+  }
+
+  // The groups as unsigned numbers, added in a chain from either end.
+  Word chain(std::vector<Word> addends, std::size_t width, bool backward) {
+    if (backward) std::ranges::reverse(addends);
+    Word sum(width, kFalse);
+    for (const Word& addend : addends) sum = add(graph, sum, zero_extended(addend, width));
+    return sum;
+  }
+
+  bool proves(const SumClaim& claim) {
+    return SumProver(graph, true).prove(claim, groups, Deadline(600)).value_or(Decision()).never();
+  }
+
+  Graph graph;
+  std::vector<Word> groups{32};
+};
+
+TEST_F(SumOfMany, AnyOrderIsProvedEqual) {
+  EXPECT_TRUE(proves({chain(groups, 14, false), chain(groups, 16, true)}));
+}
+
+TEST_F(SumOfMany, AFaultInALaterGroupIsNotTakenForTheFirst) {
+  std::vector<Word> faulty = groups;
+  const Lit trigger = all(graph, groups[20]);
+  faulty[20][0] = graph.differ(faulty[20][0], trigger);
+  const SumClaim claim{chain(faulty, 14, false), chain(groups, 14, true)};
+  EXPECT_FALSE(proves(claim));
+  EXPECT_TRUE(proves({claim.narrow, claim.wide, ~trigger}));
+}
+
+TEST_F(SumOfMany, AWordThatOverflowsOrIsOffByAConstantIsNotProved) {
+  EXPECT_FALSE(proves({chain(groups, 13, false), chain(groups, 16, true)}));
+  EXPECT_FALSE(proves({add(graph, chain(groups, 14, false), constant_word(1, 14)), chain(groups, 14, true)}));
+}
+
+}  // namespace
+}  // namespace bdr::proof
