@@ -123,10 +123,7 @@ BitHeap& BitHeap::assume(const Range& range) {
   return *this;
 }
 
-bool BitHeap::for_speed() const {
-  const auto column = std::ranges::find(columns_, false, &Word::empty);
-  return column != columns_.end() && column->front().netlist()->for_speed();
-}
+bool BitHeap::for_speed() const { return std::ranges::any_of(columns_, wants_speed); }
 
 Number BitHeap::sum() const { return {low_bits(range_.width()), range_}; }
 

@@ -32,15 +32,47 @@ Word count_leading(const Word& word, Bit sign, int shift_bits, const std::option
   return named("leading", ~leading_one_bits(stops));
 }
 
+struct Comparison {
+  Bit greater;
+  Bit at_least;
+};
+
+Comparison compare(const Word& a, const Word& b) {
+  if (a.size() == 1) return {a[0] & ~b[0], a[0] | ~b[0]};
+  const int half = width_of(a) / 2;
+  const int rest = width_of(a) - half;
+  const Comparison low = compare(slice(a, 0, half), slice(b, 0, half));
+  const Comparison high = compare(slice(a, half, rest), slice(b, half, rest));
+  return {high.greater | (high.at_least & low.greater),
+          high.greater | (high.at_least & low.at_least)};
+}
+
+Word tournament(std::vector<Word> values) {
+  while (values.size() > 1) {
+    std::vector<Word> winners;
+    for (std::size_t i = 0; i + 1 < values.size(); i += 2) {
+      winners.push_back(named(
+          "larger", mux(compare(values[i], values[i + 1]).greater, values[i], values[i + 1])));
+    }
+    if (values.size() % 2 == 1) winners.push_back(values.back());
+    values = std::move(winners);
+  }
+  return values.front();
+}
+
 }  // namespace
 
 Number leading_one(const Word& word) {
   return {leading_one_bits(word), {0, std::max(0, width_of(word) - 1) * 1.0}};
 }
 
-// From the top bit down, a value drops out when it has a zero where another has a one. That takes
-// fewer gates than a tree of comparators and multiplexers.
-Word maximum(const std::vector<Word>& values, Word counts) {
+Word maximum(std::vector<Word> values, Word counts) {
+  if (wants_speed(values.front())) {
+    for (std::size_t v = 0; v < values.size(); ++v) values[v] = values[v] & counts[v];
+    return tournament(std::move(values));
+  }
+  // From the top bit down, a value drops out when it has a zero where another has a one. That
+  // takes fewer gates than comparators and multiplexers.
   Word largest(values.front().size());
   for (int i = width_of(largest) - 1; i >= 0; --i) {
     Word ones;
@@ -57,8 +89,7 @@ Normalized normalize(Word word, Bit sign, const NormalizerShape& shape) {
   const int shift_bits = shape.shift_bits;
   const int keep = shape.keep;
   const std::optional<Word>& limit = shape.limit;
-  const auto variable = std::ranges::find(word, false, &Bit::is_constant);
-  const bool fast = variable != word.end() && variable->netlist()->for_speed();
+  const bool fast = wants_speed(word);
   Word shift = fast ? count_leading(word, sign, shift_bits, limit) : Word(shift_bits);
   std::fill_n(shift.begin(), shape.skipped_bits, kZero);
   // Set while the shift so far equals the limit's upper bits.

@@ -12,7 +12,7 @@ namespace bdr::hw {
 Number leading_one(const Word& word);
 
 /// The largest of the unsigned values whose `counts` bit is set, or 0 if there is none.
-Word maximum(const std::vector<Word>& values, Word counts);
+Word maximum(std::vector<Word> values, Word counts);
 
 struct Normalized {
   Word bits;   ///< The top `keep` bits after the shift.

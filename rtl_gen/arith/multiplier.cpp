@@ -77,9 +77,8 @@ BitHeap radix4_product(const Factors& factors) {
 }
 
 BitHeap smallest_heap(const Factors& factors, const std::vector<std::function<BitHeap()>>& ways) {
-  const Word bits = concat({factors.x.bits(), factors.y.bits()});
   return cheapest<BitHeap>(
-      *std::ranges::find(bits, false, &Bit::is_constant)->netlist(), ways,
+      *netlist_of(factors.x.bits()), ways,
       [](const BitHeap& heap) {
         const std::array<Word, 2> rows = heap.two_rows();
         return concat({rows[0], rows[1]});

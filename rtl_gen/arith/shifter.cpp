@@ -131,8 +131,8 @@ class LeftShifter {
 
 RightShift smallest_left_shift(const Filled& value, const Number& amount, int offset, int width,
                                bool with_sticky) {
-  const auto variable = std::ranges::find(amount.bits(), false, &Bit::is_constant);
-  if (variable == amount.bits().end()) {
+  Netlist* netlist = netlist_of(amount.bits());
+  if (netlist == nullptr) {
     return LeftShifter(value, offset, width).run(amount, amount.width(), false);
   }
   std::vector<std::function<RightShift()>> plans;
@@ -146,7 +146,7 @@ RightShift smallest_left_shift(const Filled& value, const Number& amount, int of
       });
     }
   }
-  return cheapest<RightShift>(*variable->netlist(), plans, [&](const RightShift& result) {
+  return cheapest<RightShift>(*netlist, plans, [&](const RightShift& result) {
     return concat({result.bits, {with_sticky ? result.sticky : kZero}});
   });
 }
@@ -154,9 +154,7 @@ RightShift smallest_left_shift(const Filled& value, const Number& amount, int of
 RightShift mirrored_shift(const Filled& value, const Number& amount, int offset, int width,
                           bool with_sticky) {
   const Filled mirrored{reversed(value.bits), value.above, value.below};
-  Netlist* netlist = nullptr;
-  for (const Bit bit : concat({value.bits, amount.bits()}))
-    netlist = bit.is_constant() ? netlist : bit.netlist();
+  Netlist* netlist = netlist_of(concat({value.bits, amount.bits()}));
   const std::size_t first_signal = netlist == nullptr ? 0 : netlist->signals.size();
   RightShift result = smallest_left_shift(mirrored, amount, width - width_of(value.bits) - offset,
                                           width, with_sticky);

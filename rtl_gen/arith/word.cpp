@@ -4,6 +4,16 @@
 
 namespace bdr::hw {
 
+Netlist* netlist_of(const Word& word) {
+  const auto variable = std::ranges::find(word, false, &Bit::is_constant);
+  return variable == word.end() ? nullptr : variable->netlist();
+}
+
+bool wants_speed(const Word& word) {
+  const Netlist* netlist = netlist_of(word);
+  return netlist != nullptr && netlist->for_speed();
+}
+
 Word constant_word(std::uint64_t value, int width) {
   Word word;
   for (; width_of(word) < width; value >>= 1) word.emplace_back((value & 1) != 0);
@@ -91,8 +101,7 @@ Bit at_least(const Word& word, std::uint64_t bound) {
 
 Word any_below(const Word& word) {
   Word prefix = slice(word, -1, width_of(word));
-  const auto variable = std::ranges::find(word, false, &Bit::is_constant);
-  if (variable != word.end() && variable->netlist()->for_speed()) {
+  if (wants_speed(word)) {
     for (int span = 1; span < width_of(word); span *= 2) {
       for (int i = 0; i < width_of(word); ++i) {
         if ((i & span) != 0) prefix[i] = prefix[i] | prefix[(i & -span) - 1];

@@ -10,6 +10,11 @@ namespace bdr::hw {
 
 inline int width_of(const Word& word) { return static_cast<int>(word.size()); }
 
+/// The netlist that the word's bits belong to, or null if all are constant.
+Netlist* netlist_of(const Word& word);
+/// Whether logic on this word should spend area on short paths.
+bool wants_speed(const Word& word);
+
 Word constant_word(std::uint64_t value, int width);
 /// `count` bits from `low` up. Positions outside the word are zero.
 Word slice(const Word& word, int low, int count);

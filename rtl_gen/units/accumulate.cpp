@@ -38,7 +38,7 @@ struct RawSum {
 struct Rounded {
   Word magnitude;  // Exponent and mantissa.
   Bit sign;
-  Bit overflows;
+  Bit overflows;  // Before rounding. A carry into the top exponent gives Inf by itself.
 };
 
 Number unsigned_part(const Number& number) {
@@ -108,8 +108,8 @@ RawSum add_in_narrow_window(const Summands& in, int shift_bits, int skipped_bits
 }
 
 // The magnitude of the two's complement number `bits` + `increment`, and the carry out of it.
-Word incremented_magnitude(const Word& bits, Bit is_negative, Bit increment, bool for_speed) {
-  if (for_speed) {
+Word incremented_magnitude(const Word& bits, Bit is_negative, Bit increment) {
+  if (wants_speed(bits)) {
     // Inverting a negative number leaves it one short, and that one shares the incrementer.
     return BitHeap()
         .add(Number::from_unsigned(bits ^ is_negative))
@@ -128,7 +128,7 @@ Word incremented_magnitude(const Word& bits, Bit is_negative, Bit increment, boo
 }
 
 // Rounding to nearest even is symmetric, so it works on two's complement as it is.
-Rounded round_to_fp32(const RawSum& sum, bool for_speed) {
+Rounded round_to_fp32(const RawSum& sum) {
   const Bit is_negative = sum.bits.back();
   const int width = width_of(sum.bits) - 1;
   named("headroom", sum.headroom);
@@ -137,38 +137,37 @@ Rounded round_to_fp32(const RawSum& sum, bool for_speed) {
       {.shift_bits = bits_to_count(width), .keep = kPrecision + 1, .limit = sum.headroom});
   const Bit rounds_up = named("rounds_up", top.bits[0] & (top.sticky | top.bits[1]));
   const Bit is_normal = named("is_normal", top.bits.back() ^ is_negative);
-  const Word mantissa = named("rounded", incremented_magnitude(slice(top.bits, 1, kMantissaBits),
-                                                               is_negative, rounds_up, for_speed));
-  const Word below_normal = BitHeap()
-                                .add(Number::from_unsigned(sum.headroom))
-                                .subtract(top.shift)
-                                .low_bits(width_of(sum.headroom));
-  const Word exponent =
-      named("result_exponent", BitHeap()
-                                   .add(Number::from_unsigned(below_normal & is_normal))
-                                   .add(is_normal)
-                                   .add(mantissa.back())
-                                   .sum()
-                                   .bits());
+  const Word mantissa = named(
+      "rounded", incremented_magnitude(slice(top.bits, 1, kMantissaBits), is_negative, rounds_up));
+  // One less than a normal result's exponent field. The hidden bit adds the one.
+  const Word below_normal =
+      named("exponent_less_one", BitHeap()
+                                         .add(Number::from_unsigned(sum.headroom))
+                                         .subtract(top.shift)
+                                         .low_bits(width_of(sum.headroom)) &
+                                     is_normal);
+  const Word exponent = named("result_exponent", BitHeap()
+                                                     .add(Number::from_unsigned(below_normal))
+                                                     .add(is_normal)
+                                                     .add(mantissa.back())
+                                                     .low_bits(kExponentBits));
   const Bit is_nonzero = is_negative | top.sticky | any(top.bits);
-  return {concat({slice(mantissa, 0, kMantissaBits), slice(exponent, 0, kExponentBits)}),
+  return {concat({slice(mantissa, 0, kMantissaBits), exponent}),
           is_nonzero & (is_negative ^ sum.negate),
-          named("overflows", at_least(exponent, (1 << kExponentBits) - 1))};
+          named("overflows", at_least(below_normal, (1 << kExponentBits) - 2))};
 }
 
 Rounded smallest_addition(Netlist& netlist, const Summands& in) {
   constexpr int kWidestForNarrowWindow = 64;
   constexpr int kMostSkippedBits = 3;
-  const bool fast = netlist.for_speed();
-  std::vector<std::function<Rounded()>> ways{
-      [&] { return round_to_fp32(add_in_wide_window(in), fast); }};
+
+  std::vector<std::function<Rounded()>> ways{[&] { return round_to_fp32(add_in_wide_window(in)); }};
   const int full_bits = bits_to_count(std::max(1, in.s.range().value_bits()));
   for (int bits = full_bits - 1; bits <= full_bits && in.s.width() <= kWidestForNarrowWindow;
        ++bits) {
     for (int skipped = 0; skipped <= std::min(bits, kMostSkippedBits); ++skipped) {
-      ways.emplace_back([&, bits, skipped] {
-        return round_to_fp32(add_in_narrow_window(in, bits, skipped), fast);
-      });
+      ways.emplace_back(
+          [&, bits, skipped] { return round_to_fp32(add_in_narrow_window(in, bits, skipped)); });
     }
   }
 

@@ -34,7 +34,8 @@ RankedTerms rank_terms(const Submodule& top, const UnitConfig& unit, const Terms
   if (value.range().is_signed()) {
     sign = value.is_negative();
     ones_complement = named("ones_complement", BitHeap().add(value).subtract(sign).low_bits(width));
-    magnitude = named("magnitude", ones_complement ^ sign);
+    magnitude = named("magnitude", wants_speed(magnitude) ? negated_if(value, sign).extended(width)
+                                                          : ones_complement ^ sign);
   }
   RankedTerms ranked;
   ranked.values = module.output("value_o", ones_complement, "ones' complement, below the sign");
