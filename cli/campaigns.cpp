@@ -57,7 +57,7 @@ class MutateCommand : public Command {
  public:
   void declare(Arguments& arguments) override {
     arguments.option("format", &formats_, "Formats (default: six units that cover every stage)");
-    arguments.option("--faults", &options_.faults, "Faults in each unit (default: 40)");
+    arguments.option("--faults", &options_.faults, "Faults in each unit (default: 100)");
     arguments.option("--seed", &options_.seed, "Seed of the faults (default: 1)");
     arguments.option("--beats", &options_.beats, "Beats of stimulus (default: as in verify)");
     arguments.option("--timeout", &options_.proof_seconds, "Seconds per proof (default: 20)");

@@ -23,7 +23,7 @@ struct Fault {
 };
 
 struct MutateOptions {
-  int faults = 40;  ///< Shared out evenly over the unit's stages.
+  int faults = 100;  ///< Shared out evenly over the unit's stages.
   std::uint64_t seed = 1;
   std::uint64_t beats = 0;  ///< Of the stimulus that is measured; 0 for the default.
   double proof_seconds = 20;

@@ -12,8 +12,8 @@ namespace {
 
 using stimulus::Dice;
 
-/// Partial-product bits of one beat. It keeps a case near one second of compilation.
-constexpr int kSoakSize = 700;
+/// Partial-product bits of one beat. It keeps a case to a second or two.
+constexpr int kSoakSize = 500;
 
 // Mostly up to `usual`, sometimes anything, and sometimes the limit itself.
 int roll_parameter(Dice& dice, int low, int usual, int high) {
@@ -23,7 +23,7 @@ int roll_parameter(Dice& dice, int low, int usual, int high) {
 
 std::string roll_format(Dice& dice, Family family, int log_k1) {
   if (family == Family::Bdr) {
-    const int m = roll_parameter(dice, 1, 5, log_k1 > 4 ? 5 : 16);
+    const int m = log_k1 > 4 ? dice.between(1, 2) : roll_parameter(dice, 1, 5, 16);
     const int k2 = 1 << dice.between(0, log_k1);
     const int d1 = dice.coin() ? 8 : dice.between(2, 8);
     return fmt::format("bdr:m={},k1={},k2={},d1={},d2={}", m, 1 << log_k1, k2, d1, dice.below(5));
@@ -39,7 +39,7 @@ std::string roll_format(Dice& dice, Family family, int log_k1) {
     const int mantissa = roll_parameter(dice, 1, 4, 10);
     return fmt::format("fp{}_e{}m{}", 1 + exponent + mantissa, exponent, mantissa);
   }
-  const int bits = roll_parameter(dice, 2, 8, log_k1 > 4 ? 6 : 16);
+  const int bits = log_k1 > 4 ? dice.between(2, 3) : roll_parameter(dice, 2, 8, 16);
   if (family == Family::Int) return fmt::format("int{}", bits);
   return fmt::format("vsq:bits={},d2={},k2={}", bits, dice.between(1, 10), 1 << log_k1);
 }
@@ -57,8 +57,8 @@ void roll_dot_options(Dice& dice, UnitOptions& options) {
 UnitConfig roll_unit(Dice& dice) {
   const Family family = dice.pick({Family::Bdr, Family::Bdr, Family::Bdr, Family::Ocp, Family::Ocp,
                                    Family::Float, Family::Float, Family::Int, Family::Vsq});
-  const int log_k1 =
-      dice.percent(90) ? dice.below(5) : dice.between(5, family == Family::Ocp ? 5 : 8);
+  const int log_k1 = dice.percent(95) ? dice.pick({0, 1, 1, 2, 2, 3, 3, 4})
+                                      : dice.between(5, family == Family::Ocp ? 5 : 8);
   const std::string name = roll_format(dice, family, log_k1);
   const Format a = parse_format(name);
   UnitOptions options;
@@ -70,7 +70,8 @@ UnitConfig roll_unit(Dice& dice) {
     roll_dot_options(dice, options);
   }
   const int block_size = a.k1 * a.element_bits * std::max(a.element_bits, 6);
-  const int most_blocks = std::clamp(kSoakSize / block_size, a.k1 > 32 ? 1 : 3, 12);
+  const int most_blocks =
+      std::clamp(kSoakSize / block_size, a.k1 > 8 ? 32 / std::min(a.k1, 32) : 3, 12);
   options.r = a.k1 * dice.between(1, options.f.empty() ? most_blocks : std::min(most_blocks, 6));
   const bool keeps_no_sum = options.acc == "port" || options.unit == "quantizer";
   options.latency = keeps_no_sum && dice.percent(20) ? 0 : roll_parameter(dice, 1, 5, 14);
@@ -146,8 +147,8 @@ SoakCase soak_case(std::uint64_t seed, std::uint64_t index) {
   Dice dice(seed, index);
   SoakCase run{roll_unit(dice), SimulatorKind::Verilator, 8000, dice.bits(20)};
   const int kind = dice.below(100);
-  if (kind < 4) run.simulator = SimulatorKind::SystemC;
-  if (kind >= 75) {
+  if (kind < 3) run.simulator = SimulatorKind::SystemC;
+  if (kind >= 55 && run.unit.f <= 64 && run.unit.r <= 32) {  // Icarus crawls on wide vectors.
     run.simulator = SimulatorKind::Icarus;
     run.beats = 150;
   }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 #include <sstream>
 
 #include "bdr/core/cache.h"
@@ -23,7 +24,7 @@ using Words = std::vector<std::string>;
 constexpr const char* kCompiler = "g++";
 constexpr const char* kProduct = "simulator";
 /// C++ text per compiler run. More saves start-ups; less spreads over processors.
-constexpr std::uintmax_t kBundleBytes = 1'500'000;
+constexpr std::uintmax_t kBundleBytes = 1'000'000;
 
 Words operator+(Words left, const Words& right) {
   left.insert(left.end(), right.begin(), right.end());
@@ -173,30 +174,29 @@ std::vector<FoundPort> verilated_ports(const std::string& header) {
   return ports;
 }
 
-struct Bundle {
-  bool optimized = false;
-  std::uintmax_t bytes = 0;
-  std::string text{};
-};
-
 // Code that runs only at power-up or while tracing is not worth optimizing.
-std::vector<Bundle> bundle_sources(const fs::path& folder) {
-  std::vector<fs::path> sources;
+bool is_rarely_run(const std::string& name) {
+  return name.ends_with("__Slow.cpp") || name.starts_with("Vdut__Trace") ||
+         name.starts_with("Vdut__Syms");
+}
+
+// The texts to compile. A pragma, unlike -O0, leaves the precompiled header usable.
+Words bundle_sources(const fs::path& folder) {
+  std::set<std::pair<bool, std::string>> sources;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
-    if (entry.path().extension() == ".cpp") sources.push_back(entry.path());
+    const std::string name = entry.path().filename().string();
+    if (name.ends_with(".cpp")) sources.emplace(is_rarely_run(name), name);
   }
-  std::ranges::sort(sources);
-  std::vector<Bundle> bundles;
-  for (const fs::path& source : sources) {
-    const std::string name = source.filename().string();
-    const bool optimized = !name.ends_with("__Slow.cpp") && !name.starts_with("Vdut__Trace") &&
-                           !name.starts_with("Vdut__Syms");
-    auto bundle = std::ranges::find_if(bundles, [&](const Bundle& open) {
-      return open.optimized == optimized && open.bytes < kBundleBytes;
-    });
-    if (bundle == bundles.end()) bundle = bundles.insert(bundles.end(), {optimized});
-    bundle->bytes += fs::file_size(source);
-    bundle->text += fmt::format("#include \"{}\"\n", name);
+  Words bundles;
+  std::uintmax_t bytes = kBundleBytes;
+  for (const auto& [rarely_run, name] : sources) {
+    if (bytes >= kBundleBytes) {
+      bundles.emplace_back();
+      bytes = 0;
+    }
+    bytes += fs::file_size(folder / name);
+    if (rarely_run) bundles.back() += "#pragma GCC optimize(\"O0\")\n";
+    bundles.back() += fmt::format("#include \"{}\"\n", name);
   }
   return bundles;
 }
@@ -204,14 +204,13 @@ std::vector<Bundle> bundle_sources(const fs::path& folder) {
 void compile_and_link(const fs::path& folder, VerilatorTarget target, int jobs) {
   fs::create_directory_symlink(cached_runtime(jobs), folder / "runtime");
   const Words compiler = compiler_command(target);
-  const std::vector<Bundle> bundles = bundle_sources(folder);
+  const Words bundles = bundle_sources(folder);
   Words link{kCompiler, "-s", "-o", std::string("../") + kProduct};
   for (std::size_t i = 0; i < bundles.size(); ++i) link.push_back(fmt::format("bundle{}.o", i));
   parallel_for(bundles.size(), jobs, [&](std::size_t i) {
     const std::string name = fmt::format("bundle{}.cc", i);
-    write_file(folder / name, bundles[i].text);
-    run_tool({.arguments = compiler + Words{bundles[i].optimized ? "-O1" : "-O0", "-include",
-                                            "runtime/prefix.h", "-c", name},
+    write_file(folder / name, bundles[i]);
+    run_tool({.arguments = compiler + Words{"-O1", "-include", "runtime/prefix.h", "-c", name},
               .directory = folder,
               .log = folder / (name + ".log")});
   });
