@@ -6,6 +6,7 @@
 #include "bdr/tb/standalone_bench.h"
 #include "command.h"
 #include "json_output.h"
+#include "synth_options.h"
 
 namespace bdr::cli {
 namespace {
@@ -16,6 +17,7 @@ class GenCommand : public Command {
     arguments.required("format", &format_, "The format, such as mx9 or bdr:m=3,k1=8");
     arguments.required("-o,--output", &folder_, "The folder to write");
     arguments.option("--name", &top_, "Name of the top module (default: from the format)");
+    mapping_.declare(arguments);
     arguments.flag("--json", &json_, kJsonHelp);
     arguments.unit_options(&options_);
   }
@@ -24,9 +26,10 @@ class GenCommand : public Command {
     if (arguments.given("--name") && top_.empty()) {
       throw InputError("--name is empty; give a Verilog identifier, or leave the option out");
     }
-    const UnitConfig unit = make_unit(format_, options_);
+    const UnitConfig unit = choose_unit(arguments);
     const Rtl rtl = generate(unit, top_);
-    std::vector<RtlFile> extras = handoff_documents(unit, rtl);
+    std::vector<RtlFile> extras =
+        handoff_documents(unit, rtl, mapping_.period_ns.value_or(kDefaultPeriodNs));
     for (RtlFile& file : standalone_bench(unit, rtl.top)) extras.push_back(std::move(file));
     const FolderReport report = write_folder(folder_, unit, rtl, extras);
     for (const std::string& name : report.kept) {
@@ -49,6 +52,20 @@ class GenCommand : public Command {
   }
 
  private:
+  [[nodiscard]] UnitConfig choose_unit(const Arguments& arguments) const {
+    UnitConfig unit = make_unit(format_, options_);
+    if (!mapping_.period_ns) {
+      refuse_options(arguments, {"--liberty", "--dont-use", "--effort", "--timeout"},
+                     "belongs to --period; add that");
+      return unit;
+    }
+    (void)checked_top(unit, top_);  // A bad name is refused before the long search.
+    const PeriodFit fit = mapping_.fit(unit, mapping_.options(arguments));
+    if (!fit.limit.empty()) throw Error(kExitCheckFailed, fit.limit);
+    return fit.unit;
+  }
+
+  MappingArguments mapping_;
   std::string format_;
   std::string folder_;
   std::string top_;
