@@ -5,7 +5,7 @@
 #include "bdr/core/error.h"
 #include "bdr/core/table.h"
 #include "bdr/core/text.h"
-#include "bdr/rtl_gen/handoff/manifest.h"
+#include "chosen_units.h"
 #include "command.h"
 #include "json_output.h"
 
@@ -37,7 +37,7 @@ class VerifyCommand : public Command {
   }
 
   int run(const Arguments& arguments) override {
-    const std::vector<UnitConfig> units = chosen_units(arguments);
+    const std::vector<UnitConfig> units = chosen_units(arguments, formats_, unit_options_, folder_);
     read_options(arguments, units.size());
     std::vector<Verified> results;
     for (const UnitConfig& unit : units) {
@@ -74,50 +74,6 @@ class VerifyCommand : public Command {
       throw InputError("--trace takes a file, such as wave.vcd, not {}", quote(trace_));
     }
     make_directories(options_.trace.parent_path());
-  }
-
-  [[nodiscard]] std::vector<UnitConfig> chosen_units(const Arguments& arguments) const {
-    if (arguments.given("--rtl")) return {folder_unit(arguments)};
-    if (formats_.empty()) throw InputError("name a format, as in `bdr verify mx9`, or give --rtl");
-    std::vector<UnitConfig> units;
-    units.reserve(formats_.size());
-    for (const std::string& format : formats_) units.push_back(make_unit(format, unit_options_));
-    return units;
-  }
-
-  // The manifest says what the folder holds. A format or option may repeat that, not change it.
-  [[nodiscard]] UnitConfig folder_unit(const Arguments& arguments) const {
-    if (folder_.empty()) throw InputError("--rtl takes a folder that `bdr gen` wrote");
-    if (formats_.size() > 1) throw InputError("--rtl holds one unit; give one format or none");
-    UnitConfig held = read_manifest(folder_).unit;
-    UnitOptions asked = held.options();
-    const auto overlay = [&](const char* flag, auto UnitOptions::*member) {
-      if (arguments.given(flag)) asked.*member = unit_options_.*member;
-    };
-    overlay("--b", &UnitOptions::b);
-    overlay("-r", &UnitOptions::r);
-    overlay("-f", &UnitOptions::f);
-    overlay("--align", &UnitOptions::align);
-    overlay("--style", &UnitOptions::style);
-    overlay("--acc", &UnitOptions::acc);
-    overlay("--latency", &UnitOptions::latency);
-    overlay("--optimize", &UnitOptions::optimize);
-    overlay("--unit", &UnitOptions::unit);
-    overlay("--from", &UnitOptions::from);
-    overlay("--backpressure", &UnitOptions::backpressure);
-    const bool same_format =
-        formats_.empty() || parse_format(formats_[0]).canonical_name() == held.a.canonical_name();
-    if (!same_format || canonical(make_unit(held.a.name, asked)) != canonical(held)) {
-      throw InputError(
-          "{} holds `{}`, which is another unit; give --rtl with no format or unit option",
-          quote(folder_), shell_line(held.arguments()));
-    }
-    return held;
-  }
-
-  static std::vector<std::string> canonical(UnitConfig unit) {
-    unit.b.name = unit.b.canonical_name();
-    return unit.arguments();
   }
 
   [[nodiscard]] std::string replay_command(const UnitConfig& unit, std::uint64_t beats) const {
