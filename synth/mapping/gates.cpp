@@ -14,7 +14,8 @@
 namespace bdr::mapping {
 namespace {
 
-constexpr std::uint64_t kAdderSearches = 20;
+constexpr std::uint64_t kAdderSearches = 160;
+constexpr std::uint64_t kLongAdderSearches = 8;
 
 GateOutput make_output(std::uint64_t truth, int inputs, int pin, int delay) {
   const std::vector<Cube> ones = cover_of(truth, inputs);
@@ -85,9 +86,9 @@ Logic adder_logic(int polarity, bool reuse_carry) {
   const Literal both = logic.add_and(a, b);
   const Literal differ = logic.add_and(logic.add_or(a, b), both ^ 1);
   const Literal carry = logic.add_or(both, logic.add_and(differ, c));
-  const Literal sum = reuse_carry
-                          ? logic.add_and(logic.add_or(differ, c), logic.add_or(both, carry ^ 1))
-                          : logic.add_xor(differ, c);
+  const Literal not_just_two = logic.add_or(both, carry ^ 1);
+  const Literal sum =
+      reuse_carry ? logic.add_and(logic.add_or(differ, c), not_just_two) : logic.add_xor(differ, c);
   logic.outputs = {sum ^ (polarity & 1), carry ^ (polarity >> 1 & 1)};
   return logic;
 }
@@ -96,10 +97,14 @@ Logic adder_logic(int polarity, bool reuse_carry) {
 Gate search_adder(const GateSet& gates, int polarity) {
   Annealed best;
   for (std::uint64_t seed = 0; seed < kAdderSearches; ++seed) {
-    const double heat = 0.05 + 0.025 * static_cast<double>(seed);
-    Annealed found = anneal(
-        map_directly(adder_logic(polarity, seed % 2 == 0), gates), gates,
-        {.sweeps = 60, .first_temperature = heat, .last_temperature = heat / 2, .seed = seed});
+    // Most searches are short and cold, which keeps the shape. A few wander further.
+    const bool wanders = seed < kLongAdderSearches;
+    const AnnealOptions options{.sweeps = wanders ? 80 : 4,
+                                .first_temperature = wanders ? 0.45 : 0.1,
+                                .last_temperature = 0.1,
+                                .seed = seed};
+    const Logic logic = adder_logic(polarity, seed % 4 != 0);
+    Annealed found = anneal(map_directly(logic, gates), gates, options);
     if (seed == 0 || found.cost < best.cost) best = std::move(found);
   }
   Gate gate{.inputs = 3, .cost = static_cast<int>(best.cost), .recipe = std::move(best.network)};
