@@ -85,17 +85,17 @@ module bdr_dot #(
 
   localparam integer A_W       = 1 + E + M;
   localparam integer B_W       = 1 + B_E + B_M;
-  localparam integer A_MICRO_W = D2 > 0 ? R / K2 * D2 : 1;
-  localparam integer B_MICRO_W = B_D2 > 0 ? R / B_K2 * B_D2 : 1;
-  localparam integer A_SCALE_W = D1 > 0 ? R / K1 * D1 : 1;
-  localparam integer B_SCALE_W = B_D1 > 0 ? R / K1 * B_D1 : 1;
+  localparam integer A_MICRO_W = D2 > 0 && K2 > 0 ? R / K2 * D2 : 1;
+  localparam integer B_MICRO_W = B_D2 > 0 && B_K2 > 0 ? R / B_K2 * B_D2 : 1;
+  localparam integer A_SCALE_W = D1 > 0 && K1 > 0 ? R / K1 * D1 : 1;
+  localparam integer B_SCALE_W = B_D1 > 0 && K1 > 0 ? R / K1 * B_D1 : 1;
 
   // A term is a TERM_W-bit integer times 2^(exponent - EXP_MIN + STEP).
   localparam integer SIG_W =
       $clog2(largest_significand(ELEMENT, E, M) * largest_significand(B_ELEMENT, B_E, B_M) + 64'd1);
   localparam integer ELEMENT_SPAN = exponent_span(E) + exponent_span(B_E);
   localparam integer MICRO_SPAN   = (1 << D2) - 1 + (1 << B_D2) - 1;
-  localparam integer TERMS        = IS_INTEGER ? 1 : R / K1;
+  localparam integer TERMS        = IS_INTEGER || K1 < 1 || R < K1 ? 1 : R / K1;
   localparam integer TERM_W       = IS_INTEGER ? A_W + B_W + D2 + B_D2 + $clog2(R)
                                   : IS_SCALAR  ? 1 + SIG_W
                                   :              1 + SIG_W + ELEMENT_SPAN + MICRO_SPAN + $clog2(K1);
@@ -151,7 +151,9 @@ module bdr_dot #(
 
   genvar i;
   generate
-    if (IS_INTEGER) begin : g_integer
+    if (K1 < 1 || (D2 > 0 && K2 < 1) || (B_D2 > 0 && B_K2 < 1)) begin : g_illegal
+      // Empty, so that bdr_check's error is not hidden behind a division by zero.
+    end else if (IS_INTEGER) begin : g_integer
       wire unused = &{a_scale, b_scale, a_mode, b_mode};
       bdr_integer_sum #(
         .A_M(M), .A_D2(D2), .B_M(B_M), .B_D2(B_D2), .K2(D2 > 0 ? K2 : R), .R(R), .SUM_W(TERM_W)

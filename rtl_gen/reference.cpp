@@ -155,6 +155,13 @@ struct ReferenceWidths {
 
 int bits_to_count(int count) { return std::bit_width(static_cast<unsigned>(count - 1)); }
 
+// Without infinities, the two flags are one NaN flag.
+int special_bits(const Format& format) {
+  const Specials specials = format.element_float(true).specials();
+  if (specials == Specials::Ieee) return 2;
+  return specials == Specials::NanOnly || format.has_scale() ? 1 : 0;
+}
+
 ReferenceWidths reference_widths(const UnitConfig& unit) {
   const Format& a = unit.a;
   const Format& b = unit.b;
@@ -179,7 +186,7 @@ ReferenceWidths reference_widths(const UnitConfig& unit) {
   widths.exponent =
       1 + (a.has_scale() ? std::max(a.d1, b.d1)
                          : std::max(element_exponent_bits(a), element_exponent_bits(b)));
-  widths.special = 2;
+  widths.special = std::max(special_bits(a), special_bits(b));
   widths.aligned = unit.is_exact() ? exact : unit.f;
   if (unit.is_exact() && widths.terms == 1 && a.has_scale()) {
     widths.aligned = widths.term;

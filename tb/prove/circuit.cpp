@@ -313,6 +313,9 @@ std::string gate_netlist(const Rtl& rtl, double timeout_seconds) {
     throw ToolError("yosys cannot read {} (exit status {}): {}", rtl.top, result.exit_status,
                     printable(cause));
   }
+  // Yosys settles a conflict with a constant by itself, and only warns.
+  if (result.err.find("driver conflict") != std::string::npos)
+    throw Undecided("a wire has two drivers");
   return read_file(folder.path() / "netlist.json");
 }
 

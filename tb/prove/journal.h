@@ -1,6 +1,9 @@
 // Records the steps of a proof as they are tried.
 #pragma once
 
+#include <fmt/core.h>
+#include <unistd.h>
+
 #include <functional>
 #include <string>
 #include <vector>
@@ -12,8 +15,12 @@ namespace bdr::proof {
 
 class Journal {
  public:
+  /// On a terminal, the steps show their progress under this label.
+  explicit Journal(std::string label) : label_(std::move(label)) {}
+
   /// `attempt` decides the claim's violation, so Never proves the claim.
   Decision record(std::string name, std::string claim, const std::function<Decision()>& attempt) {
+    if (isatty(STDERR_FILENO) != 0) fmt::print(stderr, "{}: proving {}\n", label_, name);
     const auto start = std::chrono::steady_clock::now();
     Decision decision = attempt();
     const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start;
@@ -24,6 +31,9 @@ class Journal {
   }
 
   std::vector<ProofStep> steps;
+
+ private:
+  std::string label_;
 };
 
 }  // namespace bdr::proof

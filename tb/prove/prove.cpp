@@ -16,7 +16,12 @@ namespace {
 class UnitProver {
  public:
   UnitProver(const UnitConfig& unit, const Rtl& tuned, const Rtl& reference, double seconds)
-      : pair_{unit}, graph_(pair_.graph), tuned_(tuned), reference_(reference), deadline_(seconds) {}
+      : pair_{unit},
+        graph_(pair_.graph),
+        tuned_(tuned),
+        reference_(reference),
+        deadline_(seconds),
+        journal_(unit.a.name) {}
 
   ProofReport run() {
     bool proved = false;
@@ -40,7 +45,8 @@ class UnitProver {
     std::array<std::string, 2> netlists;
     parallel_for(netlists.size(), 0, [&](std::size_t i) {
       if (deadline_.passed()) throw Undecided(kOutOfTime);
-      netlists.at(i) = gate_netlist(i == 0 ? tuned_ : reference_, std::max(deadline_.seconds_left(), 1e-3));
+      netlists.at(i) =
+          gate_netlist(i == 0 ? tuned_ : reference_, std::max(deadline_.seconds_left(), 1e-3));
     });
     pair_.tuned = read_circuit(graph_, netlists[0], tuned_.top, pair_.unit, pair_.inputs);
     pair_.reference = read_circuit(graph_, netlists[1], reference_.top, pair_.unit, pair_.inputs);
@@ -53,7 +59,8 @@ class UnitProver {
   }
 
   bool prove_control(const char* name, const char* claim, Lit violation) {
-    return journal_.record(name, claim, [&] { return decide(graph_, violation, deadline_.share(0.2)); })
+    return journal_
+        .record(name, claim, [&] { return decide(graph_, violation, deadline_.share(0.2)); })
         .never();
   }
 
@@ -67,15 +74,16 @@ class UnitProver {
     if (!pair_.unit.is_combinational()) {
       control &= prove_control("reset", "a reset empties both pipelines, from any state",
                                step.start_violation);
-      control &= prove_control("control", "results come in the same cycles", step.control_violation);
+      control &=
+          prove_control("control", "results come in the same cycles", step.control_violation);
     }
     if (!control && search_step(step, step.control_violation, kTrue)) return false;
     const StagedResult staged = prove_stages(pair_, step, deadline_, journal_);
     if (staged.proved) return control;
     if (search_step(step, step.data_violation, staged.suspect)) return false;
-    const Decision whole = journal_.record("datapath", "taken whole, it gives the same result", [&] {
-      return decide(graph_, step.data_violation, deadline_);
-    });
+    const Decision whole =
+        journal_.record("datapath", "taken whole, it gives the same result",
+                        [&] { return decide(graph_, step.data_violation, deadline_); });
     if (whole.answer == Answer::Sometimes) confirm(run_of_witness(pair_, step, whole.witness));
     return control && whole.never();
   }
@@ -94,7 +102,8 @@ class UnitProver {
     for (const Lit attempt : attempts) {
       const Lit wanted = graph_.both(all(graph_, conditions), attempt);
       const Decision decision = decide(graph_, wanted, deadline_.share(0.2));
-      if (decision.answer == Answer::Sometimes && confirm(run_of_witness(pair_, step, decision.witness))) {
+      if (decision.answer == Answer::Sometimes &&
+          confirm(run_of_witness(pair_, step, decision.witness))) {
         return true;
       }
     }
@@ -116,7 +125,9 @@ class UnitProver {
 namespace bdr {
 
 std::string_view status_name(ProofStatus status) {
-  return status == ProofStatus::Proved ? "proved" : status == ProofStatus::Refuted ? "refuted" : "unknown";
+  return status == ProofStatus::Proved    ? "proved"
+         : status == ProofStatus::Refuted ? "refuted"
+                                          : "unknown";
 }
 
 ProofReport prove(const UnitConfig& unit, const Rtl& design, double timeout_seconds) {
@@ -129,7 +140,9 @@ ProofReport prove(const UnitConfig& unit, const Rtl& design, double timeout_seco
   UnitConfig other_unit = unit;
   other_unit.style = is_tuned ? Style::Reference : Style::Tuned;
   const Rtl other = generate(other_unit);
-  return proof::UnitProver(unit, is_tuned ? design : other, is_tuned ? other : design, timeout_seconds).run();
+  return proof::UnitProver(unit, is_tuned ? design : other, is_tuned ? other : design,
+                           timeout_seconds)
+      .run();
 }
 
 }  // namespace bdr

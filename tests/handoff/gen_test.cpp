@@ -12,7 +12,8 @@ namespace {
 std::map<std::string, std::string> folder_contents(const fs::path& folder) {
   std::map<std::string, std::string> files;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
-    files[entry.path().filename().string()] = entry.is_regular_file() ? read_file(entry.path()) : "";
+    files[entry.path().filename().string()] =
+        entry.is_regular_file() ? read_file(entry.path()) : "";
   }
   return files;
 }
@@ -37,8 +38,8 @@ class Gen : public testing::Test {
   }
 
   [[nodiscard]] ProcessResult run_bench() const {
-    const ProcessResult compiled =
-        run_in(folder, {"iverilog", "-g2005", "-Wall", "-o", "bench.vvp", "-c", "files.f", "dut_tb.v"});
+    const ProcessResult compiled = run_in(
+        folder, {"iverilog", "-g2005", "-Wall", "-o", "bench.vvp", "-c", "files.f", "dut_tb.v"});
     EXPECT_EQ(compiled.err, "");
     return run_in(folder, {"vvp", "bench.vvp"});
   }
@@ -49,7 +50,8 @@ class Gen : public testing::Test {
 
 TEST_F(Gen, TheManifestGivesTheUnitBack) {
   for (const char* arguments :
-       {"mx6 --b mx4 -r 16 -f 9 --align exponent --acc port --latency 3 --optimize speed --backpressure",
+       {"mx6 --b mx4 -r 16 -f 9 --align exponent --acc port --latency 3 --optimize speed "
+        "--backpressure",
         "fp8 -r 2 -f exact --style reference", "mxfp4:k1=2 --unit quantizer --from bf16"}) {
     gen(arguments);
     const Manifest manifest = read_manifest(folder);
@@ -63,7 +65,8 @@ TEST_F(Gen, TheManifestGivesTheUnitBack) {
 }
 
 TEST_F(Gen, NeedsNoToolAndLeavesNothingStale) {
-  ASSERT_TRUE(run_bdr({"gen", "mx4", "--style", "reference", "-o", folder.string()}, {{"PATH", ""}}).succeeded());
+  ASSERT_TRUE(run_bdr({"gen", "mx4", "--style", "reference", "-o", folder.string()}, {{"PATH", ""}})
+                  .succeeded());
   gen("int4 -r 2");
   const TempDir fresh;
   ASSERT_TRUE(gen_into(fresh.path(), "int4 -r 2").succeeded());
@@ -108,7 +111,8 @@ TEST_F(Gen, RefusesANewerManifest) {
 
 TEST_F(Gen, RefusesBadNamesBeforeWriting) {
   for (const char* name : {"9lives", "a b", "../up", "a;b", "module", "logic", "clk_i", "é", ""}) {
-    expect_refusal(run_bdr({"gen", "mx4", "-o", folder.string(), "--name", name}), kExitBadInput, "--name");
+    expect_refusal(run_bdr({"gen", "mx4", "-o", folder.string(), "--name", name}), kExitBadInput,
+                   "--name");
   }
   EXPECT_FALSE(fs::exists(folder));
 }
@@ -145,11 +149,33 @@ TEST_F(Gen, TheCoreAndTheDatasheetMatchTheRtl) {
   }
   const std::string page = read_file(folder / "datasheet.md");
   const std::size_t start = page.find("dut u_unit");
-  write_file(folder / "user.v",
-             fmt::format("module user;\n{}endmodule\n", page.substr(start, page.find("```", start) - start)));
-  const ProcessResult result = run_in(folder, {"iverilog", "-Wportbind", "-tnull", "-c", "files.f", "user.v"});
+  write_file(folder / "user.v", fmt::format("module user;\n{}endmodule\n",
+                                            page.substr(start, page.find("```", start) - start)));
+  const ProcessResult result =
+      run_in(folder, {"iverilog", "-Wportbind", "-tnull", "-c", "files.f", "user.v"});
   EXPECT_TRUE(result.succeeded()) << result.err;
   EXPECT_THAT(result.err, testing::Not(testing::HasSubstr("dangling")));
+}
+
+TEST_F(Gen, OpenStaReadsTheConstraintsAndTimesThePaths) {
+  const fs::path library = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib";
+  if (!fs::exists(library)) GTEST_SKIP() << "no library at " << library;
+  for (const char* arguments : {"mxfp4:k1=1 --unit quantizer --from fp16 --backpressure",
+                                "mxfp4:k1=1 --unit quantizer --from fp16 --latency 0"}) {
+    gen(arguments);
+    const std::string map = fmt::format(
+        "synth -flatten -noabc; dfflibmap -liberty {0}; abc -fast -liberty {0}; splitnets; "
+        "opt_clean -purge; write_verilog -noattr gates.v",
+        library.string());
+    ASSERT_TRUE(run_yosys(folder, "dut", map).succeeded());
+    write_file(folder / "timing.tcl",
+               fmt::format("read_liberty {}\nread_verilog gates.v\nlink_design dut\n"
+                           "read_sdc dut.sdc\ncheck_setup\nreport_checks\n",
+                           library.string()));
+    const ProcessResult result = run_in(folder, {"sta", "-no_splash", "-exit", "timing.tcl"});
+    EXPECT_THAT(result.out, testing::HasSubstr("slack (MET)"));
+    EXPECT_THAT(result.out + result.err, testing::Not(testing::ContainsRegex("Error|Warning")));
+  }
 }
 
 TEST(PipelinePicture, ShowsEveryCutOnceAndInOrder) {
@@ -158,8 +184,9 @@ TEST(PipelinePicture, ShowsEveryCutOnceAndInOrder) {
   rtl.cut_bits = {1400, 77, 50, 50, 50, 50, 50, 50, 50, 50, 50, 60, 32};
   const std::string svg = pipeline_svg(make_unit("mx4", {.latency = 13}), rtl);
   std::size_t at = 0;
-  for (const char* text : {"cut 1: 1,400 flip-flops", "4 × first", "100 bits in, 20 out", "cut 2: 77",
-                           "second", "cuts 3 to 12: up to 60", "cut 13: 32", "data out: 32 bits"}) {
+  for (const char* text :
+       {"cut 1: 1,400 flip-flops", "4 × first", "100 bits in, 20 out", "cut 2: 77", "second",
+        "cuts 3 to 12: up to 60", "cut 13: 32", "data out: 32 bits"}) {
     at = svg.find(text, at);
     ASSERT_NE(at, std::string::npos) << text;
     EXPECT_EQ(svg.rfind(text), at) << text;

@@ -57,7 +57,8 @@ TEST(Reference, TheRtlFolderWorksWithoutTheGenerator) {
 TEST(Reference, OverriddenParametersStayClean) {
   const TempDir folder;
   copy_rtl_folder(folder.path());
-  expect_clean(folder.path(), "bdr_dot", {{"ELEMENT", 3}, {"D1", 0}, {"D2", 6}, {"K2", 4}, {"R", 8}});
+  expect_clean(folder.path(), "bdr_dot",
+               {{"ELEMENT", 3}, {"D1", 0}, {"D2", 6}, {"K2", 4}, {"R", 8}});
   const TempDir emitted;
   ASSERT_TRUE(gen_into(emitted.path(), "mx9 --style reference").succeeded());
   expect_clean(emitted.path(), "dut", {{"M", 2}, {"K1", 4}, {"D2", 0}, {"R", 12}, {"F", 1000000}});
@@ -65,8 +66,9 @@ TEST(Reference, OverriddenParametersStayClean) {
 
 void expect_stopped(const fs::path& folder, const std::string& top, const Overrides& overrides,
                     const std::string& cause) {
-  for (const ProcessResult& result : {lint_verilator(folder, top, overrides), lint_icarus(folder, top, overrides),
-                                      run_yosys(folder, top, "proc", overrides)}) {
+  for (const ProcessResult& result :
+       {lint_verilator(folder, top, overrides), lint_icarus(folder, top, overrides),
+        run_yosys(folder, top, "proc", overrides)}) {
     EXPECT_FALSE(result.succeeded()) << cause;
     EXPECT_THAT(result.out + result.err, testing::HasSubstr(cause));
   }
@@ -80,6 +82,8 @@ TEST(Reference, IllegalParametersStopElaborationAndAreNamed) {
       {{{"M", 17}}, "M_must_be_1_to_16"},
       {{{"B_M", 17}}, "M_must_be_1_to_16"},
       {{{"K1", 12}, {"R", 24}}, "K1_must_be_a_power_of_two"},
+      {{{"K1", 0}}, "K1_must_be_a_power_of_two"},
+      {{{"K2", 0}}, "K2_must_be_a_power_of_two"},
       {{{"K2", 3}}, "K2_must_be_a_power_of_two"},
       {{{"K2", 32}}, "K2_must_not_exceed_K1"},
       {{{"D1", 1}}, "D1_must_be_2_to_8"},
@@ -90,7 +94,8 @@ TEST(Reference, IllegalParametersStopElaborationAndAreNamed) {
       {{{"ELEMENT", 4}}, "ERROR_"},
       {{{"B_ELEMENT", 3}, {"B_D2", 0}}, "one_family"},
       {{{"LATENCY", 0}}, "LATENCY_0_needs_ACC_PORT"}};
-  for (const auto& [overrides, cause] : cases) expect_stopped(folder.path(), "bdr_dot", overrides, cause);
+  for (const auto& [overrides, cause] : cases)
+    expect_stopped(folder.path(), "bdr_dot", overrides, cause);
 }
 
 TEST(Reference, AnEmittedTopRefusesParametersThatNeedAnotherPort) {
@@ -103,7 +108,8 @@ TEST(Reference, TheNormalizerGoesExactlyWhereTheWindowCoversTheRange) {
   for (const char* format : {"fp8", "fp8_e4m3", "fp4_e2m1", "bdr:m=2,k1=2,d1=3", "mxint8:k1=1"}) {
     const int exact = make_unit(format, {.r = 4, .f = "exact"}).f;
     const TempDir folder;
-    ASSERT_TRUE(gen_into(folder.path(), fmt::format("{} -r 4 --style reference", format)).succeeded());
+    ASSERT_TRUE(
+        gen_into(folder.path(), fmt::format("{} -r 4 --style reference", format)).succeeded());
     const std::string none = "select -assert-none A:bdr_stage=normalize";
     EXPECT_TRUE(run_yosys(folder.path(), "dut", none, {{"F", exact}}).succeeded()) << format;
     EXPECT_FALSE(run_yosys(folder.path(), "dut", none, {{"F", exact - 1}}).succeeded()) << format;
@@ -116,12 +122,14 @@ TEST(Reference, TheManifestCountsTheFlipFlopsThatSynthesisKeeps) {
     int flip_flops = unit.latency;  // The valid bits.
     for (const int bits : generate(unit).cut_bits) flip_flops += bits;
     const TempDir folder;
-    const std::string arguments = fmt::format("{} -r 4 --acc port --latency 4 --style reference", format);
+    const std::string arguments =
+        fmt::format("{} -r 4 --acc port --latency 4 --style reference", format);
     ASSERT_TRUE(gen_into(folder.path(), arguments).succeeded());
-    const ProcessResult result =
-        run_yosys(folder.path(), "dut",
-                  fmt::format("proc; flatten; opt -fine; simplemap t:$*dff*; opt; select -assert-count {} t:$_*DFF*",
-                              flip_flops));
+    const ProcessResult result = run_yosys(
+        folder.path(), "dut",
+        fmt::format(
+            "proc; flatten; opt -fine; simplemap t:$*dff*; opt; select -assert-count {} t:$_*DFF*",
+            flip_flops));
     EXPECT_TRUE(result.succeeded()) << format << result.err.substr(0, 200);
   }
 }

@@ -1,5 +1,6 @@
 #include <random>
 
+#include "bdr/tb/prove/diagram.h"
 #include "bdr/tb/prove/sums.h"
 #include "support/support.h"
 
@@ -20,7 +21,8 @@ Word random_network(Graph& graph, Word nodes, std::mt19937& random) {
 
 Assignment counted_pattern(const Word& inputs, unsigned pattern) {
   Assignment assignment;
-  for (std::size_t i = 0; i < inputs.size(); ++i) assignment[inputs[i].node()] = ((pattern >> i) & 1) != 0;
+  for (std::size_t i = 0; i < inputs.size(); ++i)
+    assignment[inputs[i].node()] = ((pattern >> i) & 1) != 0;
   return assignment;
 }
 
@@ -34,7 +36,8 @@ TEST(WeightedSum, RewritingAndAddersKeepTheValue) {
     WeightedSum sum(1 + random() % 4);
     sum.add(slice(nodes, 4 + 4 * (random() % 4), 3), random());
     const NodeId frontier = random() % graph.size();
-    const std::optional<WeightedSum> other = sum.rewritten(graph, [&](NodeId id) { return id < frontier; });
+    const std::optional<WeightedSum> other =
+        sum.rewritten(graph, [&](NodeId id) { return id < frontier; });
     rewritten += other && other->weights() != sum.weights() ? 1 : 0;
     const Word word = sum.to_word(graph);
     for (unsigned pattern = 0; pattern < 16; ++pattern) {
@@ -62,11 +65,33 @@ TEST(Decide, BothEnginesFindTheOnePatternAmongMillions) {
 TEST(Decide, RunningOutOfTimeIsNoProof) {
   Graph graph;
   const Word a = graph.inputs(6), b = graph.inputs(6), c = graph.inputs(6);
-  const Lit differs = unequal(graph, add(graph, add(graph, a, b), c), add(graph, a, add(graph, b, c)));
+  const Lit differs =
+      unequal(graph, add(graph, add(graph, a, b), c), add(graph, a, add(graph, b, c)));
   EXPECT_TRUE(decide(graph, differs, Deadline(600)).never());
   EXPECT_TRUE(decide_by_enumeration(graph, differs, Deadline(600)).never());
   EXPECT_EQ(decide(graph, differs, Deadline(0)).answer, Answer::Unknown);
   EXPECT_EQ(decide_by_enumeration(graph, differs, Deadline(0)).answer, Answer::Unknown);
+}
+
+TEST(Decide, DiagramsFindAPatternInsideOrOutsideTheCases) {
+  Graph graph;
+  const Word a = graph.inputs(12), b = graph.inputs(12);
+  std::vector<NodeId> order;
+  for (std::size_t i = a.size(); i-- > 0;) order.insert(order.end(), {a[i].node(), b[i].node()});
+  const Word sum = add(graph, a, b);
+  const auto is = [&](const Word& word, Wide value) {
+    return ~unequal(graph, word, constant_word(value, word.size()));
+  };
+  const std::vector<DiagramCase> cases{{is(sum, 7), order}, {is(sum, 900), order}};
+  for (const Wide total : {900, 901}) {
+    const Lit function = all(graph, {is(a, 1234), is(sum, total)});
+    const Decision decision = decide_by_diagrams(graph, function, cases, Deadline(600));
+    ASSERT_EQ(decision.answer, Answer::Sometimes);
+    EXPECT_TRUE(graph.evaluate({function}, decision.witness).front());
+  }
+  const Lit wrong = unequal(graph, inverted(add(graph, inverted(sum), b)), a);
+  EXPECT_TRUE(decide_by_diagrams(graph, wrong, cases, Deadline(600)).never());
+  EXPECT_EQ(decide_by_diagrams(graph, wrong, cases, Deadline(0)).answer, Answer::Unknown);
 }
 
 class SumOfMany : public testing::Test {
@@ -106,7 +131,8 @@ TEST_F(SumOfMany, AFaultInALaterGroupIsNotTakenForTheFirst) {
 
 TEST_F(SumOfMany, AWordThatOverflowsOrIsOffByAConstantIsNotProved) {
   EXPECT_FALSE(proves({chain(groups, 13, false), chain(groups, 16, true)}));
-  EXPECT_FALSE(proves({add(graph, chain(groups, 14, false), constant_word(1, 14)), chain(groups, 14, true)}));
+  EXPECT_FALSE(proves(
+      {add(graph, chain(groups, 14, false), constant_word(1, 14)), chain(groups, 14, true)}));
 }
 
 }  // namespace
