@@ -76,6 +76,7 @@ std::vector<Checkup> check_all_tools() {
           check_systemc(),
           check_tool({"yosys", "-V"}, "synth, sweep, prove"),
           check_tool({"yosys-abc", "-s", "-q", "version"}, "synth, sweep, prove"),
+          check_tool({"cadical", "--version"}, "prove"),
           check_tool({"sta", "-version"}, "--timing, --power, --period"),
           check_default_library(),
           check_slurm()};

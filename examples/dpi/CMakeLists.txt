@@ -9,6 +9,7 @@ add_custom_command(
   OUTPUT obj_dir/Vbench
   COMMAND "${CMAKE_COMMAND}" -E copy "$<TARGET_FILE:bdr::c>" "$<TARGET_SONAME_FILE_NAME:bdr::c>"
   COMMAND "${VERILATOR}" --binary --top-module bench bdr_dpi.sv -F small_dot_rtl/files.f bench.sv
+          -fno-const-bit-op-tree  # Verilator 5.006 can miscompile gate-like logic without this.
           -LDFLAGS "../$<TARGET_SONAME_FILE_NAME:bdr::c> ${CMAKE_CXX_FLAGS}"
           -MAKEFLAGS "OPT_FAST=-O0 OPT_GLOBAL=-O0"
   DEPENDS small_dot "${small_dot_FILE_LIST}" bdr::c "${CMAKE_CURRENT_BINARY_DIR}/bench.sv"

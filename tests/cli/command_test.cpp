@@ -104,7 +104,7 @@ TEST(Doctor, SaysHowToInstallWhatIsMissingOrBroken) {
   fs::create_symlink(require_tool("true"), tools.path() / "verilator");
   const ProcessResult result = run_bdr({"doctor"}, {{"PATH", tools.path()}});
   expect_refusal(result, kExitToolFailed,
-                 "apt-get install g++ iverilog libsystemc-dev opensta pkg-config yosys\n");
+                 "apt-get install cadical g++ iverilog libsystemc-dev opensta pkg-config yosys\n");
   EXPECT_THAT(result.out, testing::ContainsRegex("sta +broken"));
   EXPECT_THAT(result.out, testing::ContainsRegex("yosys +missing"));
 }
