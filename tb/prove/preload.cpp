@@ -71,11 +71,11 @@ std::vector<BeatInputs> beats_summing_to(const UnitConfig& unit, std::uint32_t a
   const std::map<int, LoneElement> a_powers = powers_of_two(unit.a, value.negative);
   const std::map<int, LoneElement> b_powers = powers_of_two(unit.b, false);
   for (const int exponent : exponents_of(value)) {
-    for (auto a = a_powers.rbegin(); a != a_powers.rend(); ++a) {
-      const auto b = b_powers.find(exponent - a->first);
+    for (const auto& [a_exponent, a] : a_powers) {
+      const auto b = b_powers.find(exponent - a_exponent);
       if (b == b_powers.end()) continue;
       BeatInputs& beat = beats.emplace_back(zero_beat(unit));
-      a->second.put_into(beat.a, unit.a);
+      a.put_into(beat.a, unit.a);
       b->second.put_into(beat.b, unit.b);
       break;
     }
