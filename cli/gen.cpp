@@ -36,6 +36,13 @@ class GenCommand : public Command {
       fmt::print(stderr, "note: {} is no part of this unit, but was edited, so it stays\n",
                  quote(name));
     }
+    if (rtl.loop_is_the_limit() && !mapping_.period_ns) {
+      fmt::print(
+          stderr,
+          "note: the accumulator's one-cycle loop is the slowest stage, so more latency will "
+          "not speed up the clock; use {}--acc port\n",
+          unit.optimize == Optimize::Area ? "--optimize speed or " : "");
+    }
     if (json_) {
       print_json(Json::array({{{"format", unit.a.name},
                                {"top", rtl.top},

@@ -30,6 +30,10 @@ struct Rtl {
   std::vector<int> cut_bits;        ///< Data flip-flops of each register cut; `latency` of them.
   double stage_delay = 0;           ///< Tuned style: the slowest stage, in NAND2 delays.
   double loop_delay = 0;            ///< Tuned style: the accumulator's loop, in NAND2 delays.
+
+  [[nodiscard]] bool loop_is_the_limit() const {
+    return loop_delay > 0 && loop_delay >= stage_delay;
+  }
 };
 
 /// The same arguments give the same bytes. An empty `top` means unit.default_top().

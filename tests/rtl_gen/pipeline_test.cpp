@@ -5,6 +5,7 @@
 #include "bdr/rtl_gen/arith/word.h"
 #include "bdr/rtl_gen/generate.h"
 #include "bdr/rtl_gen/ir/schedule.h"
+#include "support/support.h"
 
 namespace bdr::hw {
 namespace {
@@ -50,6 +51,15 @@ TEST(Pipeline, TheAccumulatorsLoopLimitsDeepPipelines) {
   const Rtl deep = pipelined("mx6", 12, "internal");
   EXPECT_EQ(deep.stage_delay, deep.loop_delay);
   EXPECT_LT(pipelined("mx6", 12, "internal", "speed").loop_delay, 0.7 * deep.loop_delay);
+}
+
+TEST(Pipeline, GenSaysWhenTheLoopIsTheLimit) {
+  const TempDir folder;
+  const auto notes = [&](const char* latency) {
+    return test::run_bdr({"gen", "mx4", "--latency", latency, "-o", folder.path().string()}).err;
+  };
+  EXPECT_EQ(notes("2"), "");
+  EXPECT_THAT(notes("9"), testing::HasSubstr("one-cycle loop is the slowest stage"));
 }
 
 TEST(Tuned, SameUnitGivesTheSameBytes) {
