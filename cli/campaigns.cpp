@@ -60,7 +60,7 @@ class MutateCommand : public Command {
     arguments.option("--faults", &options_.faults, "Faults in each unit (default: 100)");
     arguments.option("--seed", &options_.seed, "Seed of the faults (default: 1)");
     arguments.option("--beats", &options_.beats, "Beats of stimulus (default: as in verify)");
-    arguments.option("--timeout", &options_.proof_seconds, "Seconds per proof (default: 20)");
+    arguments.option("--timeout", &options_.proof_seconds, "Seconds per proof (default: 30)");
     arguments.option("-j,--jobs", &options_.jobs, "Processes to run at once (default: all cores)");
     arguments.unit_options(&unit_options_);
   }

@@ -26,7 +26,7 @@ struct MutateOptions {
   int faults = 100;  ///< Shared out evenly over the unit's stages.
   std::uint64_t seed = 1;
   std::uint64_t beats = 0;  ///< Of the stimulus that is measured; 0 for the default.
-  double proof_seconds = 20;
+  double proof_seconds = 30;
   int jobs = 0;
 };
 

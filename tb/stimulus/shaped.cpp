@@ -11,6 +11,8 @@ namespace {
 
 enum class Sizes { Uniform, Patterned, High, Largest, Banded };
 
+bool is_large(Sizes sizes) { return sizes == Sizes::High || sizes == Sizes::Largest; }
+
 // How one operand's fields are drawn.
 struct OperandMood {
   Sizes sizes = Sizes::Uniform;
@@ -53,9 +55,9 @@ class Shaper {
                           : elements.magnitude_bits();
     const int most = static_cast<int>(Dice::ones(format.d2));
     const int strongest = format.family == Family::Vsq ? most : 0;
-    const bool is_large = sizes == Sizes::High || sizes == Sizes::Largest;
-    return {sizes, dice_.between(elements.is_float() ? 0 : 1, bands),
-            is_large && dice_.percent(70) ? strongest : dice_.pick({-1, -1, -1, -1, 0, most})};
+    return {
+        sizes, dice_.between(elements.is_float() ? 0 : 1, bands),
+        is_large(sizes) && dice_.percent(70) ? strongest : dice_.pick({-1, -1, -1, -1, 0, most})};
   }
 
   Mood roll_mood() {
@@ -119,7 +121,23 @@ class Shaper {
       fill_product(i, mood);
       if (i != kept && !dice_.percent(mood.filled_percent)) clear_product(i);
     }
+    if (count > 1 && dice_.percent(is_large(mood.a.sizes) ? 50 : 10))
+      add_fine_product(first + dice_.below(count));
     if (count > 1 && dice_.percent(15)) cancel_within(first, count);
+  }
+
+  // An odd product of the least weight, so that a large sum has its lowest bits set too.
+  void add_fine_product(int index) {
+    const auto refine = [&](const Format& format, const Elements& elements, Codes& codes) {
+      std::uint32_t& code = codes.elem[index];
+      const std::uint32_t noise = dice_.bits(elements.magnitude_bits());
+      const std::uint32_t kept = elements.is_float() ? noise : elements.magnitude(code) ^ noise / 8;
+      code = elements.code(elements.is_negative(code), kept | 1);
+      if (!format.has_micro()) return;
+      codes.micro[index / format.k2] = format.family == Family::Vsq ? 1 : Dice::ones(format.d2);
+    };
+    refine(unit_.a, a_, beat_.a);
+    refine(unit_.b, b_, beat_.b);
   }
 
   // Pairs of products cancel, and a small change to one of them is all that is left.
@@ -206,6 +224,8 @@ class Shaper {
 
   int roll_distance(Spread kind, int window, int span, int common) {
     if (kind == Spread::Equal) return 0;
+    // A term that is dropped must leave no trace, whatever its bits and distance.
+    if (dice_.percent(20)) return unit_.f + dice_.below(48);
     if (kind == Spread::Close) return dice_.below(4);
     if (kind == Spread::OneDistance) return common;
     if (kind != Spread::Far) return dice_.between(0, window);
