@@ -107,13 +107,14 @@ class IcarusSimulator : public Simulator {
 
   [[nodiscard]] std::string input_text(const Frames& inputs) const {
     const Pin* valid = layout_.find("in_valid_i");
+    const std::vector<Pin> highest_first(layout_.inputs().rbegin(), layout_.inputs().rend());
     std::string text;
     for (std::size_t cycle = 0; cycle < inputs.size(); ++cycle) {
       const bool idle = valid != nullptr && valid->item(inputs[cycle]) == 0;
-      for (auto pin = layout_.inputs().rbegin(); pin != layout_.inputs().rend(); ++pin) {
-        const bool unknown = idle && (pin->is_data || pin->name == "in_last_i");
-        const std::string digits = unknown ? "" : pin->hex(inputs[cycle]);
-        text.append(pin->words() * kWordDigits - digits.size(), unknown ? 'x' : '0') += digits;
+      for (const Pin& pin : highest_first) {
+        const bool unknown = idle && (pin.is_data || pin.name == "in_last_i");
+        const std::string digits = unknown ? "" : pin.hex(inputs[cycle]);
+        text.append(pin.words() * kWordDigits - digits.size(), unknown ? 'x' : '0') += digits;
       }
       text += '\n';
     }
