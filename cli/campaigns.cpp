@@ -141,7 +141,7 @@ class VerifyAllCommand : public Command {
       return verify(make_unit(format.name, unit), options);
     };
     const VerifyReport tuned = check({}, {});
-    return {"`" + format.name + "`",
+    return {format.name,
             verdict(tuned),
             fmt::format("{} of {}", tuned.coverage.corners_hit(), tuned.coverage.corners().size()),
             verdict(check(reference, {})),
