@@ -107,7 +107,10 @@ BitHeap signed_product_pair(const Factors& first, Bit first_sign, const Factors&
   if (range_of(first).width() <= kWidestNegatedProduct) {
     BitHeap heap;
     heap.add(named("first_product", negated_if(product(first).sum(), first_sign)));
-    return heap.add(named("second_product", negated_if(product(second).sum(), second_sign)));
+    const Number other = named("second_product", product(second).sum());
+    // The adder's carry input can complete one negation, which pays unless the product is one bit.
+    return heap.add(other.width() > 1 ? to_addend(other, second_sign)
+                                      : to_addend(negated_if(other, second_sign)));
   }
   // With the signs in the table's entries, the wider sum needs no negation.
   const auto negating_x = [&](const Factors& one, const Factors& other) {
