@@ -181,11 +181,12 @@ Decision decide_case(const Graph& graph, Lit function, const DiagramCase& one,
 
 }  // namespace
 
-Decision decide_by_diagrams(Graph& graph, Lit function, std::vector<DiagramCase> cases,
+Decision decide_by_diagrams(Graph& graph, Lit facts, Lit function, std::vector<DiagramCase> cases,
                             const Deadline& deadline) {
   DiagramCase rest{kTrue, cases.empty() ? std::vector<NodeId>() : cases.back().order};
   for (const DiagramCase& one : cases) rest.condition = graph.both(rest.condition, ~one.condition);
   cases.push_back(rest);
+  for (DiagramCase& one : cases) one.condition = graph.both(facts, one.condition);
   Decision overall{Answer::Never, fmt::format("decision diagrams, {} cases", cases.size())};
   std::mutex mutex;
   // A large case holds hundreds of megabytes.

@@ -13,8 +13,9 @@ struct DiagramCase {
   std::vector<NodeId> order;  ///< Inputs, from the top down. Any others go above them.
 };
 
-/// Decides the function in each case, on all processors, and then where no case applies.
-Decision decide_by_diagrams(Graph& graph, Lit function, std::vector<DiagramCase> cases,
+/// Decides `facts` AND `function` in each case, on all processors, and then where no case applies.
+/// No diagram is built for inputs that the facts rule out.
+Decision decide_by_diagrams(Graph& graph, Lit facts, Lit function, std::vector<DiagramCase> cases,
                             const Deadline& deadline);
 
 }  // namespace bdr::proof

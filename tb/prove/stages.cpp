@@ -257,18 +257,19 @@ class StageProver {
       Substitution cut;
       bind_word(cut, flags, Word(flags.size(), kFalse));
       apply(cut);
-      const Lit violation = graph_.both(facts_about(goal_), goal_);
+      const Lit violation = graph_.both(facts_about({goal_}), goal_);
       if (std::optional<Assignment> witness = random_witness(graph_, violation)) {
         return Decision{Answer::Sometimes, "random patterns", std::move(*witness)};
       }
-      return decide_by_diagrams(graph_, violation, alignment_cases(graph_, at_),
-                                deadline_.share(0.9));
+      // Out of its range an exponent may wrap, which would spoil the order of a case.
+      return decide_by_diagrams(graph_, facts_about(at_.tuned.exponent), violation,
+                                alignment_cases(graph_, at_), deadline_.share(0.9));
     });
   }
 
-  // The ranges of the words that the function reads.
-  Lit facts_about(Lit function) {
-    const std::vector<NodeId> inputs = graph_.support({function});
+  // The ranges of the words that these functions read.
+  Lit facts_about(const Word& functions) {
+    const std::vector<NodeId> inputs = graph_.support(functions);
     Word facts = graph_.conjuncts(ranges_);
     std::erase_if(facts,
                   [&](Lit fact) { return !std::ranges::includes(inputs, graph_.support({fact})); });

@@ -85,13 +85,13 @@ TEST(Decide, DiagramsFindAPatternInsideOrOutsideTheCases) {
   const std::vector<DiagramCase> cases{{is(sum, 7), order}, {is(sum, 900), order}};
   for (const Wide total : {900, 901}) {
     const Lit function = all(graph, {is(a, 1234), is(sum, total)});
-    const Decision decision = decide_by_diagrams(graph, function, cases, Deadline(600));
+    const Decision decision = decide_by_diagrams(graph, kTrue, function, cases, Deadline(600));
     ASSERT_EQ(decision.answer, Answer::Sometimes);
     EXPECT_TRUE(graph.evaluate({function}, decision.witness).front());
   }
   const Lit wrong = unequal(graph, inverted(add(graph, inverted(sum), b)), a);
-  EXPECT_TRUE(decide_by_diagrams(graph, wrong, cases, Deadline(600)).never());
-  EXPECT_EQ(decide_by_diagrams(graph, wrong, cases, Deadline(0)).answer, Answer::Unknown);
+  EXPECT_TRUE(decide_by_diagrams(graph, kTrue, wrong, cases, Deadline(600)).never());
+  EXPECT_EQ(decide_by_diagrams(graph, kTrue, wrong, cases, Deadline(0)).answer, Answer::Unknown);
 }
 
 class SumOfMany : public testing::Test {
