@@ -17,7 +17,8 @@ std::string port_bit_name(const CellNetlist::TopPort& port, std::size_t bit) {
 
 std::vector<std::string> words_of_line(std::string line) {
   std::ranges::replace_if(
-      line, [](char letter) { return std::string_view("(),;.=").find(letter) != std::string::npos; },
+      line,
+      [](char letter) { return std::string_view("(),;.=").find(letter) != std::string::npos; },
       ' ');
   std::vector<std::string> words = split(line, ' ');
   std::erase(words, "");
@@ -43,7 +44,8 @@ class NetlistReader {
 
   void resolve_outputs() {
     for (CellNetlist::TopPort& port : netlist.ports) {
-      for (int& bit : port.nets) bit = port.direction == Direction::Output ? assigned_.at(bit) : bit;
+      for (int& bit : port.nets)
+        bit = port.direction == Direction::Output ? assigned_.at(bit) : bit;
     }
   }
 
@@ -177,7 +179,8 @@ std::string to_verilog(const CellNetlist& netlist, const Library& library) {
 CellNetlist read_netlist(const fs::path& file, const Library& library) {
   NetlistReader reader(library);
   try {
-    for (const std::string& line : split(read_file(file), '\n')) reader.add_line(words_of_line(line));
+    for (const std::string& line : split(read_file(file), '\n'))
+      reader.add_line(words_of_line(line));
     reader.resolve_outputs();
   } catch (const std::logic_error&) {
     throw InputError("{} is not as bdr wrote it; delete its folder", quote(file.string()));

@@ -51,8 +51,8 @@ std::string run_abc(const fs::path& work, const std::string& name, const std::st
 std::string yosys_version() { return tool_version("yosys", "-V"); }
 
 std::string abc_version() {
-  static const std::string text(
-      trim(run_tool({.arguments = {"yosys-abc", "-s", "-q", "version"}, .timeout_seconds = 60}).out));
+  static const std::string text(trim(
+      run_tool({.arguments = {"yosys-abc", "-s", "-q", "version"}, .timeout_seconds = 60}).out));
   return text;
 }
 

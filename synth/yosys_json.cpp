@@ -66,7 +66,8 @@ class CellSplitter {
   void add_adders(const std::array<std::string, 5>& names) {
     const std::size_t width = port(names[0]).size();
     std::array<Bits, 5> bits;
-    std::ranges::transform(names, bits.begin(), [&](const auto& name) { return port(name, width); });
+    std::ranges::transform(names, bits.begin(),
+                           [&](const auto& name) { return port(name, width); });
     for (std::size_t i = 0; i < width; ++i) {
       builder_.drive(bits[3][i], Kind::Sum, {bits[0][i], bits[1][i], bits[2][i]});
       builder_.drive(bits[4][i], Kind::Carry, {bits[0][i], bits[1][i], bits[2][i]});
@@ -94,8 +95,9 @@ class CellSplitter {
     const Bits b = port("B", y.size());
     const int select = bit("S");
     for (std::size_t i = 0; i < y.size(); ++i) {
-      builder_.drive(y[i], kind,
-                     kind == Kind::Mux ? std::array{select, b[i], a[i]} : std::array{a[i], b[i], 0});
+      builder_.drive(
+          y[i], kind,
+          kind == Kind::Mux ? std::array{select, b[i], a[i]} : std::array{a[i], b[i], 0});
     }
   }
 
@@ -133,7 +135,8 @@ class HierarchyReader {
       for (const int net : bits_of(wire.at("bits"))) builder.use(net);
     }
     for (const auto& [port, details] : source.at("ports").items()) {
-      auto& side = details.at("direction") == "input" ? builder.module.inputs : builder.module.outputs;
+      auto& side =
+          details.at("direction") == "input" ? builder.module.inputs : builder.module.outputs;
       side[port] = bits_of(details.at("bits"));
     }
     for (const YosysJson& cell : source.at("cells")) add_cell(cell, builder);
@@ -195,8 +198,10 @@ CellNetlist read_mapped_json(const fs::path& file, const std::string& top,
     const std::string type = cell.at("type");
     const std::optional<int> index = library.find(type);
     if (!index) {
-      throw ToolError("yosys left a {} unmapped, so the area would be too small; the library "
-                      "needs a cell for it", type);
+      throw ToolError(
+          "yosys left a {} unmapped, so the area would be too small; the library "
+          "needs a cell for it",
+          type);
     }
     const auto net_on = [&](const CellPin& pin) {
       const YosysJson& connections = cell.at("connections");
@@ -205,7 +210,8 @@ CellNetlist read_mapped_json(const fs::path& file, const std::string& top,
     };
     CellNetlist::Instance instance{fmt::format("logic_{}", netlist.instances.size()), *index};
     for (const CellPin& pin : library.cells[*index].inputs) instance.inputs.push_back(net_on(pin));
-    for (const CellPin& pin : library.cells[*index].outputs) instance.outputs.push_back(net_on(pin));
+    for (const CellPin& pin : library.cells[*index].outputs)
+      instance.outputs.push_back(net_on(pin));
     netlist.instances.push_back(std::move(instance));
   }
   return netlist;

@@ -40,8 +40,8 @@ std::string describe_operand(std::string_view label, const Format& format) {
                         format.is_integer() ? "micro" : "2^-micro", format.k2);
   }
   if (format.has_scale()) {
-    text += fmt::format(", times 2^(scale - {}) (one per {} elements)", format.scale_bias(),
-                        format.k1);
+    text +=
+        fmt::format(", times 2^(scale - {}) (one per {} elements)", format.scale_bias(), format.k1);
   }
   return text + ".";
 }
@@ -64,10 +64,9 @@ std::string describe_function(const UnitConfig& unit) {
         "then saturates. A NaN or Inf makes its whole block NaN.\n\n{}",
         unit.r, unit.options().from, describe_operand("Output", unit.a));
   }
-  const std::string operands =
-      unit.options().b.empty()
-          ? describe_operand("a and b", unit.a)
-          : describe_operand("a", unit.a) + "\n" + describe_operand("b", unit.b);
+  const std::string operands = unit.options().b.empty() ? describe_operand("a and b", unit.a)
+                                                        : describe_operand("a", unit.a) + "\n" +
+                                                              describe_operand("b", unit.b);
   return fmt::format(
       "Each beat multiplies {} elements of a by those of b and sums the products. {} {}, rounded "
       "once to FP32, to nearest even. Every NaN result is `0x7FC00000`.\n\n{}",
@@ -111,11 +110,10 @@ std::string datasheet(const UnitConfig& unit, const Rtl& rtl) {
   const std::vector<Port> ports = unit_ports(unit);
   for (const Port& port : ports) {
     const char* direction = port.direction == Direction::Input ? "input" : "output";
-    table.rows.push_back({port.name, direction, fmt::format("{} × {}", port.count, port.item_bits),
-                          port.meaning});
+    table.rows.push_back(
+        {port.name, direction, fmt::format("{} × {}", port.count, port.item_bits), port.meaning});
     const std::string connection =
-        fmt::format(".{:12} ({}){}", port.name, wire_name(port),
-                    &port == &ports.back() ? "" : ",");
+        fmt::format(".{:12} ({}){}", port.name, wire_name(port), &port == &ports.back() ? "" : ",");
     connections += fmt::format("  {:28} // {}{}\n", connection, direction,
                                port.width() > 1 ? fmt::format(" [{}:0]", port.width() - 1) : "");
   }

@@ -59,8 +59,8 @@ class PipelinePicture {
 
   void draw_cut(const std::string& label) {
     y_ += kLineHeight;
-    shapes_ += fmt::format("<path class=\"cut\" d=\"M{} {}h{}\"/>\n", kLeft - 8, y_ - 6,
-                           kBoxWidth + 20);
+    shapes_ +=
+        fmt::format("<path class=\"cut\" d=\"M{} {}h{}\"/>\n", kLeft - 8, y_ - 6, kBoxWidth + 20);
     draw_text("count", kLeft + kBoxWidth + 18, y_ - 2, label);
   }
 

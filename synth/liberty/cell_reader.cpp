@@ -28,8 +28,9 @@ double capacitance_unit(const Statement& library) {
 }
 
 bool is_special_purpose(const Statement& cell) {
-  constexpr std::array<std::string_view, 6> kMarks{
-      "dont_use", "is_isolation_cell", "is_level_shifter", "always_on", "pad_cell", "is_macro_cell"};
+  constexpr std::array<std::string_view, 6> kMarks{"dont_use",         "is_isolation_cell",
+                                                   "is_level_shifter", "always_on",
+                                                   "pad_cell",         "is_macro_cell"};
   constexpr std::array<std::string_view, 6> kGroups{"latch", "statetable", "ff_bank",
                                                     "bus",   "bundle",     "latch_bank"};
   return std::ranges::any_of(kMarks,
@@ -169,7 +170,8 @@ std::optional<Cell> CellReader::read(const Statement& group) const {
     const bool is_input = direction == "input";
     if ((!is_input && direction != "output") || pin.find("three_state")) return std::nullopt;
     for (std::size_t i = 0; i < pin.values.size(); ++i) {
-      (is_input ? cell.inputs : cell.outputs).emplace_back(read_pin(group, pin)).name = pin.value(i);
+      (is_input ? cell.inputs : cell.outputs).emplace_back(read_pin(group, pin)).name =
+          pin.value(i);
       if (is_input) inputs.emplace_back(pin.value(i));
       if (!is_input) functions.push_back(pin.text("function"));
     }
@@ -178,9 +180,8 @@ std::optional<Cell> CellReader::read(const Statement& group) const {
   if (inputs.empty() || functions.empty() || functions.size() > 2) return std::nullopt;
   if (state != nullptr && !read_flip_flop(*state, inputs, cell)) return std::nullopt;
   for (std::size_t i = 0; i < functions.size(); ++i) {
-    const std::optional<std::uint64_t> truth = state == nullptr
-                                                   ? truth_table(functions[i], inputs)
-                                                   : state_function(functions[i], *state);
+    const std::optional<std::uint64_t> truth =
+        state == nullptr ? truth_table(functions[i], inputs) : state_function(functions[i], *state);
     if (!truth) return std::nullopt;
     cell.outputs[i].truth = *truth;
   }

@@ -102,7 +102,9 @@ class Merger {
 
  private:
   bool is_excluded(const std::string& cell) {
-    const auto matches = [&](const char* pattern) { return fnmatch(pattern, cell.c_str(), 0) == 0; };
+    const auto matches = [&](const char* pattern) {
+      return fnmatch(pattern, cell.c_str(), 0) == 0;
+    };
     bool excluded = std::ranges::any_of(kNeverUsed, matches);
     for (const std::string& pattern : dont_use_) {
       if (!matches(pattern.c_str())) continue;

@@ -14,7 +14,8 @@ class AbcReader {
   AbcReader(const Logic& logic, const GateSet& gates) : gates_(gates) {
     const std::vector<LogicNode>& nodes = logic.nodes();
     for (std::size_t i = 0; i < nodes.size(); ++i) {
-      if (nodes[i].operation == Operation::Input) signals_[fmt::format("n{}", i)] = network.add_input();
+      if (nodes[i].operation == Operation::Input)
+        signals_[fmt::format("n{}", i)] = network.add_input();
     }
     int outputs = 0;
     const auto next_output = [&] { return signal(fmt::format("o{}", outputs++)); };

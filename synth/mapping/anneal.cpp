@@ -90,7 +90,8 @@ class Annealer {
       if (cost - 8 * temperature_ >= best_score) continue;
       const int score = cost - draw(noise().gumbel);
       if (score >= best_score) continue;
-      if (options_.keep_delay && (is_late(graph, index, variant) || is_late(graph, twin, variant))) {
+      if (options_.keep_delay &&
+          (is_late(graph, index, variant) || is_late(graph, twin, variant))) {
         continue;
       }
       best = &variant;

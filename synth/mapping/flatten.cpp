@@ -136,7 +136,8 @@ FlatDesign flatten(const Hierarchy& hierarchy, const std::vector<Network>& mappe
       inputs[port.name].push_back(network.add_input());
     }
   }
-  const PortValues outputs = flattener.add(static_cast<int>(hierarchy.size()) - 1, "control", inputs);
+  const PortValues outputs =
+      flattener.add(static_cast<int>(hierarchy.size()) - 1, "control", inputs);
   for (const Port& port : ports) {
     if (port.direction == Direction::Input) continue;
     const std::vector<Literal>& bits = outputs.at(port.name);

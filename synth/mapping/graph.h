@@ -68,7 +68,9 @@ class Graph {
   [[nodiscard]] int redirect_cost(int node, Literal target) const;
 
   /// Keep a node alive, or stop doing so. They return the cost that comes or goes.
-  int hold(int node) { return state_[node].uses++ == 0 && living_twin(node) == 0 ? attach(node) : 0; }
+  int hold(int node) {
+    return state_[node].uses++ == 0 && living_twin(node) == 0 ? attach(node) : 0;
+  }
   int release(int node) {
     return --state_[node].uses == 0 && living_twin(node) == 0 ? detach(node) : 0;
   }

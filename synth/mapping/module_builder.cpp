@@ -83,7 +83,8 @@ Module ModuleBuilder::finish() {
   // NOLINTNEXTLINE(modernize-loop-convert): the list grows.
   for (std::size_t i = 0; i < module.flip_flops.size(); ++i) {
     const FlipFlop flip_flop = module.flip_flops[i];
-    for (const int net : {flip_flop.data, flip_flop.clock, std::max(flip_flop.reset, 0)}) require(net);
+    for (const int net : {flip_flop.data, flip_flop.clock, std::max(flip_flop.reset, 0)})
+      require(net);
   }
   return std::move(module);
 }

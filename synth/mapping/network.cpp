@@ -118,7 +118,8 @@ Literal Network::add_gate(const GateSet& gates, int gate, std::span<const Litera
   return first;
 }
 
-std::vector<Literal> Network::add_copy(const Network& part, std::span<const Literal> in, int owner) {
+std::vector<Literal> Network::add_copy(const Network& part, std::span<const Literal> in,
+                                       int owner) {
   std::vector<Literal> copies{kFalse};
   copies.insert(copies.end(), in.begin(), in.end());
   for (int index = part.inputs + 1; index < part.size(); ++index) {

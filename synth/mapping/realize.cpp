@@ -74,7 +74,8 @@ class Realizer {
     const bool is_register = gates_.library().cells[cell].is_flip_flop();
     std::string name = fmt::format("{}_{}", is_register ? "register" : design_.owners[owner].stage,
                                    result.owners.size());
-    result.netlist.instances.push_back({std::move(name), cell, std::move(inputs), std::move(outputs)});
+    result.netlist.instances.push_back(
+        {std::move(name), cell, std::move(inputs), std::move(outputs)});
     result.owners.push_back(owner);
   }
 

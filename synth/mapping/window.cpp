@@ -21,7 +21,9 @@ WindowTruth leaf_truth(std::size_t index) {
 
 WindowTruth complement_if(const WindowTruth& truth, bool complement) {
   const std::uint64_t word = complement ? ~std::uint64_t{0} : 0;
-  return truth ^ WindowTruth{{word, word, word, word}};
+  return truth ^ WindowTruth {
+    { word, word, word, word }
+  };
 }
 
 }  // namespace

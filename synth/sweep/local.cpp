@@ -32,9 +32,8 @@ void run_locally(const Folder& folder, const Meter& meter, std::vector<UnitConfi
                  int jobs) {
   // Neighbours in a grid need the same new modules, and would wait for each other's mapping.
   // A fixed shuffle keeps them apart, and makes the designs done a fair sample of those left.
-  std::ranges::sort(designs, {}, [](const UnitConfig& unit) {
-    return content_hash({design_key(unit)});
-  });
+  std::ranges::sort(designs, {},
+                    [](const UnitConfig& unit) { return content_hash({design_key(unit)}); });
   const int threads = jobs > 0 ? jobs : default_jobs();
   const int threads_each = std::max<int>(1, threads / std::max<std::size_t>(1, designs.size()));
   SweepProgress progress(designs.size());

@@ -17,7 +17,7 @@ namespace {
 using Row = nlohmann::ordered_json;
 
 constexpr std::array<const char*, 6> kReportedStages{"hadamard",   "normalize", "reduce",
-                                                 "accumulate", "control",   "registers"};
+                                                     "accumulate", "control",   "registers"};
 
 // Bytes that are not UTF-8 are replaced, not refused.
 std::string dump_row(const Row& value, int indent = -1) {
@@ -38,7 +38,8 @@ Row design_columns(const UnitConfig& unit) {
           {"format", format.name},
           {"family", family_name(format.family)},
           {"element_bits", format.element_bits},
-          {"m", format.has_mode() ? Row() : Row(is_float ? format.float_type.mantissa_bits : format.m())},
+          {"m", format.has_mode() ? Row()
+                                  : Row(is_float ? format.float_type.mantissa_bits : format.m())},
           {"k1", format.k1},
           {"k2", format.k2},
           {"d1", format.d1},

@@ -30,7 +30,7 @@ struct FlipFlop {
 struct StageInstance {
   std::string stage;
   bool is_nested = false;  ///< Inside another such instance.
-  PortWords wires;  ///< The ports, and in the accumulate stage every named wire.
+  PortWords wires;         ///< The ports, and in the accumulate stage every named wire.
 };
 
 /// An asynchronous reset acts for whole cycles: on a flip-flop's output and on its next value.

@@ -61,8 +61,9 @@ class PairSimulator {
     std::uint64_t differing = 0;
     for (const Pin& pin : layout_.outputs()) {
       for (int i = 0; i < pin.width(); ++i) {
-        differing |= (lanes_[pair_.tuned.outputs.at(pin.name)[i]] ^ lanes_[reference.at(pin.name)[i]]) &
-                     lanes_[pin.is_data ? valid : kTrue];
+        differing |=
+            (lanes_[pair_.tuned.outputs.at(pin.name)[i]] ^ lanes_[reference.at(pin.name)[i]]) &
+            lanes_[pin.is_data ? valid : kTrue];
       }
     }
     return differing;
@@ -87,7 +88,8 @@ Frames shortened(const UnitConfig& unit, PairSimulator& simulator, const Frames&
     for (std::size_t cycle = run.size() - length; cycle < run.size(); ++cycle) {
       std::ranges::copy(run[cycle], ending.append().begin());
     }
-    if (const std::optional<std::size_t> cycle = simulator.run(ending)) return ending.first(*cycle + 1);
+    if (const std::optional<std::size_t> cycle = simulator.run(ending))
+      return ending.first(*cycle + 1);
   }
   return run;
 }
@@ -122,7 +124,8 @@ std::optional<Frames> run_of_witness(const DesignPair& pair, const Induction& st
   const PinLayout layout(pair.unit);
   Frames frames = start_with_reset(pair.unit);
   if (word_value(pair.graph, {step.running}, witness) != 0) {
-    const auto accumulator = static_cast<std::uint32_t>(word_value(pair.graph, step.accumulator, witness));
+    const auto accumulator =
+        static_cast<std::uint32_t>(word_value(pair.graph, step.accumulator, witness));
     for (const BeatInputs& beat : beats_summing_to(pair.unit, accumulator)) {
       layout.pack({true, true, true, beat}, frames.append());
     }
@@ -151,20 +154,22 @@ std::optional<Frames> run_of_witness(const DesignPair& pair, const Induction& st
 std::optional<Counterexample> replay(const UnitConfig& unit, const Rtl& tuned, const Rtl& reference,
                                      const Frames& inputs) {
   const auto simulate = [&](const Rtl& rtl) {
-    return build_simulator(unit, {rtl.top, rtl.files}, {.kind = SimulatorKind::Icarus})->run(inputs, {});
+    return build_simulator(unit, {rtl.top, rtl.files}, {.kind = SimulatorKind::Icarus})
+        ->run(inputs, {});
   };
   const Recording of_tuned = simulate(tuned);
   const Recording of_reference = simulate(reference);
   const Frames& expected = (unit.style == Style::Tuned ? of_reference : of_tuned).outputs;
   const PinLayout layout(unit);
   for (std::size_t cycle = 0; cycle < inputs.size(); ++cycle) {
-    const bool valid = unit.is_combinational() || layout.find("out_valid_o")->item(expected[cycle]) != 0;
+    const bool valid =
+        unit.is_combinational() || layout.find("out_valid_o")->item(expected[cycle]) != 0;
     for (const Pin& pin : layout.outputs()) {
       const std::string tuned_value = recorded_value(pin, of_tuned, cycle);
       const std::string reference_value = recorded_value(pin, of_reference, cycle);
       if (tuned_value == reference_value || (pin.is_data && !valid)) continue;
-      return Counterexample{inputs.first(cycle + 1), expected.first(cycle + 1), pin.name, tuned_value,
-                            reference_value};
+      return Counterexample{inputs.first(cycle + 1), expected.first(cycle + 1), pin.name,
+                            tuned_value, reference_value};
     }
   }
   return std::nullopt;

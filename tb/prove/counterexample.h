@@ -8,7 +8,8 @@
 
 namespace bdr::proof {
 
-/// Runs the stimulus of `bdr verify` through the gates. Returns a short run that shows a difference.
+/// Runs the stimulus of `bdr verify` through the gates. Returns a short run that shows a
+/// difference.
 std::optional<Frames> search_stimulus(const DesignPair& pair);
 
 /// The run that a witness of the induction step describes: a reset, beats that bring the

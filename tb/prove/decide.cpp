@@ -49,7 +49,8 @@ std::string dimacs(const Graph& graph, const std::vector<NodeId>& cone, Lit func
   return fmt::format("p cnf {} {}\n{}", cone.size(), count, clauses);
 }
 
-Assignment read_model(const Graph& graph, const std::vector<NodeId>& cone, std::string_view output) {
+Assignment read_model(const Graph& graph, const std::vector<NodeId>& cone,
+                      std::string_view output) {
   Assignment witness;
   for (const std::string& line : split(output, '\n')) {
     if (!line.starts_with("v ")) continue;
@@ -68,7 +69,8 @@ Assignment read_model(const Graph& graph, const std::vector<NodeId>& cone, std::
 Deadline::Deadline(double seconds) : seconds_(seconds) {}
 
 double Deadline::seconds_left() const {
-  return seconds_ - std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  return seconds_ -
+         std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
 }
 
 std::optional<Assignment> random_witness(const Graph& graph, Lit function) {
@@ -96,9 +98,10 @@ Decision decide_by_sat(const Graph& graph, Lit function, const Deadline& deadlin
   write_file(folder.path() / "problem.cnf", dimacs(graph, cone, function));
   const double seconds = deadline.seconds_left();
   if (seconds <= 0) return {Answer::Unknown, kOutOfTime};
-  const ProcessResult result = run_process({.arguments = {"cadical", "-q", "--unsat", "problem.cnf"},
-                                            .directory = folder.path(),
-                                            .timeout_seconds = seconds});
+  const ProcessResult result =
+      run_process({.arguments = {"cadical", "-q", "--unsat", "problem.cnf"},
+                   .directory = folder.path(),
+                   .timeout_seconds = seconds});
   if (result.timed_out) return {Answer::Unknown, kOutOfTime};
   if (result.exit_status == kUnsatisfiableStatus && trim(result.out) == "s UNSATISFIABLE") {
     return {Answer::Never, "SAT"};

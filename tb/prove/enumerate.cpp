@@ -57,10 +57,12 @@ RowProgram compile_rows(const Graph& graph, Lit function) {
     row_of[id] = free_rows.back();
     free_rows.pop_back();
     const auto mask = [](Lit bit) { return bit.inverted() ? ~std::uint64_t{0} : 0; };
-    program.steps.push_back({row_of.at(id), row_of.at(node.left.node()), row_of.at(node.right.node()),
-                             mask(node.left), mask(node.right), node.gate == Gate::Xor});
+    program.steps.push_back({row_of.at(id), row_of.at(node.left.node()),
+                             row_of.at(node.right.node()), mask(node.left), mask(node.right),
+                             node.gate == Gate::Xor});
     for (const NodeId fanin : {node.left.node(), node.right.node()}) {
-      if (last_reader.at(fanin) == id && graph[fanin].has_fanin()) free_rows.push_back(row_of.at(fanin));
+      if (last_reader.at(fanin) == id && graph[fanin].has_fanin())
+        free_rows.push_back(row_of.at(fanin));
     }
   }
   program.result = row_of.at(function.node());
@@ -106,7 +108,8 @@ std::optional<std::uint64_t> search_rows(const RowProgram& program, std::uint64_
   std::vector<Row> rows(program.rows);
   const std::uint64_t all_false = program.function.inverted() ? ~std::uint64_t{0} : 0;
   for (std::uint64_t row = first; row < end; ++row) {
-    const std::uint64_t changed = row == first ? ~std::uint64_t{0} : (row ^ (row - 1)) << kRowInputs;
+    const std::uint64_t changed =
+        row == first ? ~std::uint64_t{0} : (row ^ (row - 1)) << kRowInputs;
     for (std::size_t input = 0; input < program.inputs.size(); ++input) {
       if (((changed >> input) & 1) == 0) continue;
       for (std::size_t i = 0; i < kRowWords; ++i) {
@@ -178,8 +181,9 @@ Decision decide_by_enumeration(Graph& graph, Lit function, const Deadline& deadl
   for (const auto& [code, fixed] : distinct_cofactors(graph, function)) {
     const Lit cofactor{code};
     if (cofactor == kFalse) continue;
-    Decision decision = cofactor == kTrue ? Decision{Answer::Sometimes, "enumeration"}
-                                          : search_all_rows(compile_rows(graph, cofactor), deadline);
+    Decision decision = cofactor == kTrue
+                            ? Decision{Answer::Sometimes, "enumeration"}
+                            : search_all_rows(compile_rows(graph, cofactor), deadline);
     if (decision.never()) continue;
     decision.witness.insert(fixed.begin(), fixed.end());
     return decision;

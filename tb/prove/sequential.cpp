@@ -14,7 +14,8 @@ Substitution always_ready(const DesignPair& pair) {
 }
 
 Lit out_valid(const Circuit& circuit) {
-  return circuit.outputs.contains("out_valid_o") ? circuit.outputs.at("out_valid_o").front() : kTrue;
+  return circuit.outputs.contains("out_valid_o") ? circuit.outputs.at("out_valid_o").front()
+                                                 : kTrue;
 }
 
 Word data_and_valid(const Circuit& circuit) {
@@ -82,7 +83,8 @@ class Unroller {
 
   [[nodiscard]] Lit first_value(Lit literal) const {
     for (int cycle = 0; cycle < std::ssize(values_); ++cycle) {
-      if (literal.is_constant() || values_[cycle].contains(literal.node())) return known(literal, cycle);
+      if (literal.is_constant() || values_[cycle].contains(literal.node()))
+        return known(literal, cycle);
     }
     return kFalse;
   }
@@ -113,7 +115,8 @@ class Unroller {
   std::vector<std::pair<NodeId, int>> open_;
 };
 
-// The one flip-flop with a reset that can hold its own value. True when it has left its reset value.
+// The one flip-flop with a reset that can hold its own value. True when it has left its reset
+// value.
 Lit running_flag(const Graph& graph, const Circuit& circuit) {
   Word flags;
   for (const FlipFlop& flip_flop : circuit.flip_flops) {

@@ -20,12 +20,15 @@ bool exclude_each_other(const Graph& graph, Lit x, Lit y) {
     if (graph[id].has_fanin()) nodes.insert({graph[id].left.node(), graph[id].right.node()});
   }
   std::map<NodeId, std::uint64_t> lanes;
-  const auto value = [&](Lit bit) { return bit.inverted() ? ~lanes[bit.node()] : lanes[bit.node()]; };
+  const auto value = [&](Lit bit) {
+    return bit.inverted() ? ~lanes[bit.node()] : lanes[bit.node()];
+  };
   for (std::uint64_t round = 0; round < 4; ++round) {
     std::size_t leaves = 0;
     for (const NodeId id : nodes) {
       const Node& node = graph[id];
-      const std::uint64_t result = !inner.contains(id) || !node.has_fanin() ? counting_lanes(leaves++, round)
+      const std::uint64_t result = !inner.contains(id) || !node.has_fanin()
+                                       ? counting_lanes(leaves++, round)
                                    : node.gate == Gate::And ? value(node.left) & value(node.right)
                                                             : value(node.left) ^ value(node.right);
       lanes[id] = result;

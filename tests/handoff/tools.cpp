@@ -27,14 +27,18 @@ ProcessResult run_in(const fs::path& folder, const std::vector<std::string>& arg
 
 ProcessResult lint_verilator(const fs::path& folder, const std::string& top,
                              const Overrides& overrides) {
-  std::vector<std::string> words{"verilator", "--lint-only", "-Wall", "-f", "files.f", "--top-module", top};
+  std::vector<std::string> words{"verilator", "--lint-only",  "-Wall", "-f",
+                                 "files.f",   "--top-module", top};
   for (const auto& [name, value] : overrides) words.push_back(fmt::format("-G{}={}", name, value));
   return run_in(folder, words);
 }
 
-ProcessResult lint_icarus(const fs::path& folder, const std::string& top, const Overrides& overrides) {
-  std::vector<std::string> words{"iverilog", "-g2005", "-Wall", "-tnull", "-c", "files.f", "-s", top};
-  for (const auto& [name, value] : overrides) words.push_back(fmt::format("-P{}.{}={}", top, name, value));
+ProcessResult lint_icarus(const fs::path& folder, const std::string& top,
+                          const Overrides& overrides) {
+  std::vector<std::string> words{"iverilog", "-g2005",  "-Wall", "-tnull",
+                                 "-c",       "files.f", "-s",    top};
+  for (const auto& [name, value] : overrides)
+    words.push_back(fmt::format("-P{}.{}={}", top, name, value));
   return run_in(folder, words);
 }
 

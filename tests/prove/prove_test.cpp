@@ -23,7 +23,8 @@ TEST(Prove, ASmallBlockFormatWithDefaultOptions) {
   EXPECT_EQ(report.at("status"), "proved") << report;
   std::vector<std::string> steps;
   for (const auto& step : report.at("steps")) steps.push_back(step.at("name"));
-  EXPECT_THAT(steps, testing::IsSupersetOf({"reset", "control", "block sums", "beat sum", "accumulate"}));
+  EXPECT_THAT(steps,
+              testing::IsSupersetOf({"reset", "control", "block sums", "beat sum", "accumulate"}));
 }
 
 TEST(Prove, DeepPipelinesStallsAndTheAddendPort) {
@@ -41,7 +42,8 @@ TEST(Prove, ATimeOutIsUnknown) {
 }
 
 TEST(Prove, RefusesWhatItCannotCompare) {
-  expect_refusal(run_bdr({"prove", "mx4", "--unit", "quantizer"}), kExitBadInput, "no reference style");
+  expect_refusal(run_bdr({"prove", "mx4", "--unit", "quantizer"}), kExitBadInput,
+                 "no reference style");
   expect_refusal(run_bdr({"prove"}), kExitBadInput, "name a format");
   expect_refusal(run_bdr({"prove", "mx4", "--timeout", "0"}), kExitBadInput, "--timeout");
   expect_refusal(run_bdr({"prove", "mx4"}, {{"PATH", ""}}), kExitToolFailed, "yosys");
@@ -60,8 +62,9 @@ TEST(Prove, AFaultInTheTunedStyleIsRefutedAndReplays) {
   const nlohmann::json& found = report.at("counterexample");
   const ProcessResult replayed = run_process({.arguments = {"sh", "-c", found.at("replay")}});
   EXPECT_FALSE(replayed.succeeded());
-  EXPECT_THAT(replayed.out, HasSubstr(fmt::format("is {}, not {}", found.at("tuned").get<std::string>(),
-                                                  found.at("reference").get<std::string>())));
+  EXPECT_THAT(replayed.out,
+              HasSubstr(fmt::format("is {}, not {}", found.at("tuned").get<std::string>(),
+                                    found.at("reference").get<std::string>())));
 }
 
 // The faults go into the reference style, whose text does not depend on the generator's choices.
@@ -94,8 +97,9 @@ TEST(Prove, ARareFaultInABlockIsRefuted) {
 }
 
 TEST(Prove, AFaultForOneAccumulatorValueIsRefutedWithTheBeatsThatReachIt) {
-  const ProofReport report = prove_edited("bdr:m=1,k1=1,d2=0", {.r = 1}, "accumulate", "= high_sign ^ negative",
-                                          "= high_sign ^ negative ^ (c_i == 32'hc9a5b6c7)");
+  const ProofReport report =
+      prove_edited("bdr:m=1,k1=1,d2=0", {.r = 1}, "accumulate", "= high_sign ^ negative",
+                   "= high_sign ^ negative ^ (c_i == 32'hc9a5b6c7)");
   EXPECT_EQ(report.status, ProofStatus::Refuted);
   EXPECT_THAT(failed_steps(report), testing::Contains("accumulate"));
 }
@@ -114,7 +118,8 @@ TEST(Prove, WhatItCannotModelIsNeverProved) {
   for (const auto& [to, cause] : std::vector<std::pair<std::string, std::string>>{
            {"always @(negedge clk_i) begin", "no model"},
            {"always @(posedge in_last_i) begin", "not clk_i"}}) {
-    const ProofReport report = prove_edited("int2", {.r = 1}, "core", "always @(posedge clk_i) begin", to);
+    const ProofReport report =
+        prove_edited("int2", {.r = 1}, "core", "always @(posedge clk_i) begin", to);
     EXPECT_EQ(report.status, ProofStatus::Unknown);
     EXPECT_THAT(report.steps.back().method, HasSubstr(cause));
   }

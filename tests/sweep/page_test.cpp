@@ -17,11 +17,11 @@ nlohmann::json probe_page(const Study& study) {
   write_file(work.path() / "page.html",
              fmt::format("{}<script>const svgText = {};\n{}</script>", report_html(study), svg,
                          read_file(test::source_dir() / "tests/sweep/page_probe.js")));
-  std::vector<std::string> line =
-      split("chromium --headless --disable-gpu --disable-quic --no-first-run --disable-sync "
-            "--disable-background-networking --disable-component-update --no-proxy-server "
-            "--user-data-dir=profile --window-size=1400,1000 --dump-dom page.html",
-            ' ');
+  std::vector<std::string> line = split(
+      "chromium --headless --disable-gpu --disable-quic --no-first-run --disable-sync "
+      "--disable-background-networking --disable-component-update --no-proxy-server "
+      "--user-data-dir=profile --window-size=1400,1000 --dump-dom page.html",
+      ' ');
   line.emplace_back("--host-resolver-rules=MAP * ~NOTFOUND");
   if (geteuid() == 0) line.emplace_back("--no-sandbox");  // Chromium refuses root otherwise.
   const std::string dom =
