@@ -10,7 +10,7 @@ void MappingArguments::declare(Arguments& arguments) {
                    "A Liberty file, plain or gzip; repeat it for a library in several files "
                    "(default: osu018)");
   arguments.option("--dont-use", &dont_use_,
-                   "Leave out cells that match, such as '*X1'; repeatable");
+                   "Leave out cells that match, such as 'FA*'; repeatable");
   arguments.option("--effort", &effort_, "How hard to map: quick, normal (default) or high");
   arguments.option("--timeout", &timeout_seconds_, "Seconds that each tool run may take");
 }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <limits>
 #include <queue>
+#include <tuple>
 
 #include "bdr/synth/truth.h"
 
@@ -17,7 +18,10 @@ struct Sink {
   int instance = 0;
   int pin = 0;
 
-  auto operator<=>(const Sink&) const = default;
+  bool operator>(const Sink& other) const {
+    return std::tie(remaining_ns, instance, pin) >
+           std::tie(other.remaining_ns, other.instance, other.pin);
+  }
 };
 
 class Bufferer {
@@ -30,18 +34,19 @@ class Bufferer {
 
   // From the ends backwards, so that all of a net's sinks are known when its driver is reached.
   void run() {
-    const std::vector<int> order = netlist_.logic_order(library_);
+    std::vector<int> order = netlist_.logic_order(library_);
+    std::ranges::reverse(order);
     for (int index = 0; index < std::ssize(netlist_.instances); ++index) {
       if (cell_of(index).is_flip_flop()) add_sinks(index, 0);
     }
-    for (auto index = order.rbegin(); index != order.rend(); ++index) {
+    for (const int index : order) {
       double remaining = 0;
-      for (std::size_t pin = 0; pin < cell_of(*index).outputs.size(); ++pin) {
-        const int net = netlist_.instances[*index].outputs[pin];
+      for (std::size_t pin = 0; pin < cell_of(index).outputs.size(); ++pin) {
+        const int net = netlist_.instances[index].outputs[pin];
         if (net == CellNetlist::kUnconnected) continue;
-        remaining = std::max(remaining, build_tree(net, cell_of(*index).outputs[pin].delay_ns));
+        remaining = std::max(remaining, build_tree(net, cell_of(index).outputs[pin].delay_ns));
       }
-      add_sinks(*index, remaining);
+      add_sinks(index, remaining);
     }
     for (int net = 2; net < std::ssize(sinks_); ++net) build_tree(net, {});
   }
@@ -112,7 +117,7 @@ class Bufferer {
 }  // namespace
 
 int fanout_cell(const Library& library) {
-  const Cell& nand = library.cells.at(library.smallest(2, kNand2Truth).value_or(-1));
+  const Cell& nand = library.cells[library.basic_gate];
   const bool has_buffer = library.smallest(1, kBufferTruth).has_value();
   int best = 0;
   double best_score = std::numeric_limits<double>::max();

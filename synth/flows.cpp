@@ -84,7 +84,7 @@ mapping::Network polish(const FlowJob& job, const mapping::Network& network,
                                  .first_temperature = kWholeTemperature,
                                  .last_temperature = kWholeTemperature / 2,
                                  .keep_delay = keeps_delay(job.unit)};
-  const mapping::Network expanded = expand_adders(anneal(network, gates, options).network, gates);
+  mapping::Network expanded = expand_adders(anneal(network, gates, options).network, gates);
   if (effort.whole_sweeps == 0) return expanded;
   options.sweeps /= 4;
   options.polarity_sweeps = 2;

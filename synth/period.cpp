@@ -11,6 +11,9 @@ namespace {
 
 constexpr int kFirstLatency = 2;
 constexpr int kDeepestLatency = 128;
+constexpr const char* kRegisterLimit =
+    "the delay of a register and the few gates behind it limits it; use a longer period or a "
+    "faster library";
 
 class LatencySearch {
  public:
@@ -77,19 +80,18 @@ class LatencySearch {
     return fit.timing.delay_ns <= period_ns_;
   }
 
+  [[nodiscard]] std::string loop_limit(const TimingReport& timing) const {
+    return fmt::format(
+        "the accumulator's one-cycle loop ({:.3g} ns) {}; use {}--acc port, or a longer period",
+        timing.loop_ns,
+        timing.loop_ns > period_ns_ ? "limits it" : "sets how finely the rest is cut",
+        unit_.optimize == Optimize::Area ? "--optimize speed, " : "");
+  }
+
   PeriodFit fastest_with_limit() {
     const auto delay = [](const auto& trial) { return trial.second.timing.delay_ns; };
     PeriodFit best = std::ranges::min_element(trials_, {}, delay)->second;
-    const bool can_speed_up = unit_.optimize == Optimize::Area;
-    const std::string limit =
-        unit_.accumulates()
-            ? fmt::format(
-                  "the accumulator's one-cycle loop ({:.3g} ns) limits it; use {}--acc port, "
-                  "or a longer period",
-                  best.timing.loop_ns, can_speed_up ? "--optimize speed, " : "")
-            : std::string(
-                  "more registers do not help, as the delay of a register and the few "
-                  "gates behind it limits it; use a longer period or a faster library");
+    const std::string limit = unit_.accumulates() ? loop_limit(best.timing) : kRegisterLimit;
     best.limit =
         fmt::format("{} cannot meet {} ns: at best {:.3g} ns, at latency {}; {}", unit_.a.name,
                     period_ns_, best.timing.delay_ns, best.unit.latency, limit);

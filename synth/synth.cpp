@@ -113,8 +113,7 @@ double SynthResult::stage_area(std::string_view stage) const {
 
 SynthSetup synth_setup(const SynthOptions& options) {
   const Library& library = load_library(options.liberty, options.dont_use);
-  return {library.name, flow_fingerprint(options, library),
-          library.cells.at(library.smallest(2, kNand2Truth).value_or(-1)).area, yosys_version(),
+  return {library.name, flow_fingerprint(options, library), library.nand2_area, yosys_version(),
           abc_version()};
 }
 

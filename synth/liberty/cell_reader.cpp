@@ -49,7 +49,7 @@ bool read_control(std::string_view expression, const std::vector<std::string>& i
                   ControlPin& control) {
   if (expression.empty()) return true;
   for (std::size_t i = 0; i < inputs.size(); ++i) {
-    const std::optional<std::uint64_t> truth = truth_table(expression, {inputs[i]});
+    const std::uint64_t truth = truth_table(expression, {inputs[i]}).value_or(0);
     if (truth == kBufferTruth || truth == kInverterTruth) {
       control = {static_cast<int>(i), truth == kInverterTruth};
     }

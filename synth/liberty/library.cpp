@@ -16,11 +16,11 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(CellPin, name, truth, capacitance_pf, energy_
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ControlPin, index, inverted)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Cell, name, area, leakage_mw, inputs, outputs, clock, data,
                                    clear, preset, text_offset, text_size)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Library, name, voltage, cells)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Library, name, voltage, nand2_area, basic_gate, cells)
 
 namespace {
 
-constexpr std::string_view kLibraryEntryVersion = "library 1";
+constexpr std::string_view kLibraryEntryVersion = "library 2";
 
 fs::path default_liberty() {
   if (const std::optional<fs::path> path = find_default_liberty()) return *path;

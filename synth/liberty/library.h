@@ -53,6 +53,8 @@ struct Library {
   std::string fingerprint;
   fs::path file;  ///< In the cache: one plain Liberty file with exactly `cells`.
   double voltage = 0;
+  double nand2_area = 0;  ///< Even when `dont_use` patterns leave the NANDs out.
+  int basic_gate = 0;     ///< The smallest two-input NAND; or else NOR, AND or OR.
   std::vector<Cell> cells;
 
   /// The index of a cell, or nothing.

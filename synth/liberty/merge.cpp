@@ -76,9 +76,14 @@ class Merger {
     library_.name += (roots_.size() == 1 ? "" : " + ") + printable(root.value());
     const Renaming renaming = add_header(root);
     for (Statement& group : root.children) {
-      if (group.name != "cell" || is_excluded(std::string(group.value()))) continue;
+      if (group.name != "cell") continue;
       check_interrupt();
       std::optional<Cell> cell = reader.read(group);
+      if (cell && cell->computes(2, kNand2Truth) && cell->area > 0 &&
+          (library_.nand2_area == 0 || cell->area < library_.nand2_area)) {
+        library_.nand2_area = cell->area;
+      }
+      if (is_excluded(std::string(group.value()))) continue;
       if (!cell || !has_plain_names(*cell) || library_.find(cell->name)) continue;
       if (!renaming.empty()) rename_templates(group, renaming);
       cell->text_offset = body_.size();
@@ -91,7 +96,7 @@ class Merger {
   Library finish(std::string& merged) {
     for (const std::string& pattern : dont_use_) {
       if (!matched_.contains(pattern)) {
-        throw InputError("--dont-use {} matches no cell; write a name or a pattern such as '*X1'",
+        throw InputError("--dont-use {} matches no cell; write a name or a pattern such as 'BUF*'",
                          quote(pattern));
       }
     }
@@ -149,7 +154,8 @@ class Merger {
   Library library_;
 };
 
-void check_cells(const Library& library) {
+// Returns the basic gate.
+int check_cells(const Library& library) {
   for (const Cell& cell : library.cells) {
     if (cell.area > 0 && std::isfinite(cell.area)) continue;
     throw InputError("cell {0} has no area and would count as free; add --dont-use {0}", cell.name);
@@ -159,7 +165,11 @@ void check_cells(const Library& library) {
                       quote(library.name), what);
   };
   if (!library.smallest(1, kInverterTruth)) throw lacks("inverter");
-  if (!library.smallest(2, kNand2Truth)) throw lacks("two-input NAND");
+  if (library.nand2_area == 0) throw lacks("two-input NAND");
+  for (const std::uint64_t truth : {0b0111, 0b0001, 0b1000, 0b1110}) {
+    if (const std::optional<int> cell = library.smallest(2, truth)) return *cell;
+  }
+  throw lacks("two-input NAND, NOR, AND or OR");
 }
 
 }  // namespace
@@ -169,7 +179,7 @@ Library merge_files(const std::vector<fs::path>& files, const std::vector<std::s
   Merger merger(dont_use);
   for (const fs::path& file : files) merger.add(file);
   Library library = merger.finish(merged);
-  check_cells(library);
+  library.basic_gate = check_cells(library);
   return library;
 }
 

@@ -122,7 +122,7 @@ Gate search_adder(const GateSet& gates, int polarity) {
 
 GateSet::GateSet(const Library& library)
     : library_(library),
-      nand_cell_(library.cells.at(library.smallest(2, kNand2Truth).value_or(-1))),
+      basic_cell_(library.cells[library.basic_gate]),
       inverter_cell_(library.smallest(1, kInverterTruth).value_or(-1)),
       inverter_cost_(cost_of(library.cells.at(inverter_cell_))) {
   for (int index = 0; index < std::ssize(library.cells); ++index) {
@@ -133,7 +133,7 @@ GateSet::GateSet(const Library& library)
       add_cell(index);
     }
   }
-  while (gates_[nand_].inputs != 2 || gates_[nand_].outputs[0].truth != kNand2Truth) ++nand_;
+  while (gates_[basic_gate_].cell != library.basic_gate) ++basic_gate_;
   structures_ = StructureTable(*this);
   find_variants();
   add_adders();
@@ -142,12 +142,12 @@ GateSet::GateSet(const Library& library)
 
 int GateSet::cost_of(const Cell& cell) const {
   return static_cast<int>(
-      std::clamp(std::round(cell.area / nand_cell_.area * kNandCost), 1.0, 1e6));
+      std::clamp(std::round(cell.area / library_.nand2_area * kNandCost), 1.0, 1e6));
 }
 
 int GateSet::delay_of(const CellPin& output) const {
-  const double load = 2 * nand_cell_.inputs[0].capacitance_pf;
-  const double unit = nand_cell_.outputs[0].delay_ns.at(load);
+  const double load = 2 * basic_cell_.inputs[0].capacitance_pf;
+  const double unit = basic_cell_.outputs[0].delay_ns.at(load);
   if (unit <= 0) return 4;
   return static_cast<int>(std::clamp(std::round(4 * output.delay_ns.at(load) / unit), 1.0, 100.0));
 }

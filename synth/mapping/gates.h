@@ -62,7 +62,7 @@ class GateSet {
   [[nodiscard]] const StructureTable& structures() const { return structures_; }
   [[nodiscard]] int inverter_cell() const { return inverter_cell_; }
   [[nodiscard]] int inverter_cost() const { return inverter_cost_; }
-  [[nodiscard]] int nand() const { return nand_; }
+  [[nodiscard]] int basic_gate() const { return basic_gate_; }
   /// The smallest adder with true inputs and outputs.
   [[nodiscard]] int adder() const { return adder_; }
   /// The plain gates as an ABC library: gate `g<index>` has pins `a` to `f` and `y`.
@@ -78,12 +78,12 @@ class GateSet {
   [[nodiscard]] int delay_of(const CellPin& output) const;
 
   const Library& library_;
-  const Cell& nand_cell_;
+  const Cell& basic_cell_;
   std::vector<Gate> gates_;
   StructureTable structures_;
   int inverter_cell_;
   int inverter_cost_;
-  int nand_ = 0;
+  int basic_gate_ = 0;
   int adder_ = 0;
 };
 

@@ -78,10 +78,14 @@ class Tidier {
 };
 
 Literal add_nand(Network& network, const GateSet& gates, Literal a, Literal b) {
-  return network.add_gate(gates, gates.nand(), std::array{a, b});
+  const std::uint64_t truth = gates[gates.basic_gate()].outputs[0].truth;
+  const bool is_or_like = ((truth ^ truth >> 1) & 1) != 0;  // The odd row is that of two zeros.
+  const Literal output = network.add_gate(
+      gates, gates.basic_gate(), std::array{negate_if(a, is_or_like), negate_if(b, is_or_like)});
+  return negate_if(output, (truth & 0b10) == 0);
 }
 
-// Any library has the three NANDs of a multiplexer, but most have something smaller.
+// Any library can make the three NANDs of a multiplexer, but most have something smaller.
 Literal add_choice(Network& network, const GateSet& gates, const LogicNode& choice) {
   const auto [select, first, second] = choice.in;
   const bool is_xor = choice.operation == Operation::Xor;

@@ -1,0 +1,192 @@
+#include <algorithm>
+
+#include "bdr/core/text.h"
+#include "bdr/synth/buffering.h"
+#include "bdr/synth/fpga.h"
+#include "bdr/synth/netlist_check.h"
+#include "bdr/synth/period.h"
+#include "bdr/synth/power.h"
+#include "support/support.h"
+#include "units.h"
+
+namespace bdr {
+namespace {
+
+using test::quick_synthesis;
+using test::sized_unit;
+using test::tiny_unit;
+
+void expect_netlist_matches(const UnitConfig& unit, const SynthOptions& options) {
+  const NetlistCheck check =
+      check_netlist(unit, synthesize(unit, options).netlist, options, {.beats = 2000});
+  EXPECT_EQ(check.beats, 2000U);
+  EXPECT_EQ(check.mismatches, 0U) << shell_line(unit.arguments()) << "\n" << check.first_mismatch;
+}
+
+UnitOptions with(void (*change)(UnitOptions&)) {
+  UnitOptions options;
+  change(options);
+  return options;
+}
+
+UnitOptions port_accumulator() {
+  return with([](UnitOptions& options) { options.acc = "port"; });
+}
+
+TEST(MappedNetlist, MatchesTheModelInEachFamily) {
+  for (const char* format :
+       {test::kTinyFormat, "fp8", "mxfp4:k1=2", "int4", "vsq:bits=3,d2=2,k2=2"}) {
+    expect_netlist_matches(sized_unit(format, 4), quick_synthesis());
+  }
+}
+
+TEST(MappedNetlist, MatchesTheModelWithEachOption) {
+  for (const UnitOptions& options : {
+           with([](UnitOptions& o) { o.style = "reference"; }),
+           with([](UnitOptions& o) { o.latency = 5, o.backpressure = true, o.optimize = "speed"; }),
+           with([](UnitOptions& o) { o.latency = 0, o.acc = "port"; }),
+           with([](UnitOptions& o) { o.unit = "quantizer", o.from = "bf16"; }),
+       }) {
+    expect_netlist_matches(tiny_unit(options), quick_synthesis());
+  }
+  expect_netlist_matches(tiny_unit(), {.flow = Flow::Flat});
+}
+
+TEST(MappedNetlist, MatchesTheModelOnEachSharedLibrary) {
+  BDR_SKIP_WITHOUT_SHARED("liberty");
+  std::vector<fs::path> asap7(fs::directory_iterator(test::shared_path("liberty/asap7")), {});
+  std::ranges::sort(asap7);
+  for (const std::vector<fs::path>& files :
+       {asap7,
+        {test::shared_path("liberty/sky130hd_tt.lib.gz")},
+        {test::shared_path("liberty/sg13g2_stdcell_typ_1p20V_25C.lib")}}) {
+    const SynthOptions options{.liberty = files, .effort = Effort::Quick};
+    expect_netlist_matches(tiny_unit(), options);
+    const SynthResult result = synthesize(tiny_unit(), options);
+    EXPECT_THAT(read_file(result.netlist), testing::Not(testing::HasSubstr("lpflow")));
+    // Between ps and ns, or fF and pF, lies a factor of 1000.
+    EXPECT_THAT(analyze_timing(tiny_unit(), result, options).delay_ns,
+                testing::AllOf(testing::Gt(1), testing::Lt(200)));
+    EXPECT_THAT(estimate_power(tiny_unit(), result.netlist, options, 100).total_mw(),
+                testing::AllOf(testing::Gt(0.005), testing::Lt(5)));
+  }
+}
+
+TEST(MappedNetlist, MatchesTheModelInVerilator) {
+  const UnitConfig unit = sized_unit("int2", 2);
+  const NetlistCheck check = check_netlist(unit, synthesize(unit, quick_synthesis()).netlist, {},
+                                           {.beats = 2000, .use_verilator = true});
+  EXPECT_EQ(check.beats, 2000U);
+  EXPECT_EQ(check.mismatches, 0U) << check.first_mismatch;
+}
+
+TEST(MappedNetlist, AWrongCellFailsTheCheck) {
+  std::string text = read_file(synthesize(tiny_unit(), quick_synthesis()).netlist);
+  text.replace(text.find("NAND2X1 hadamard"), 7, "AND2X1");
+  const TempDir folder;
+  write_file(folder.path() / "wrong.v", text);
+  const NetlistCheck check =
+      check_netlist(tiny_unit(), folder.path() / "wrong.v", {}, {.beats = 500});
+  EXPECT_GT(check.mismatches, 0U);
+  EXPECT_NE(check.first_mismatch, "");
+}
+
+TEST(SynthArea, PartsAddUpWithOrWithoutANetlist) {
+  const SynthResult result = synthesize(tiny_unit(), quick_synthesis());
+  double stages = result.register_area;
+  double modules = 0;
+  for (const StageArea& stage : result.stages) stages += stage.area;
+  for (const ModuleArea& module : result.modules) modules += module.area * module.instances;
+  EXPECT_NEAR(stages, result.area, 0.01);
+  EXPECT_NEAR(modules, result.area, 0.01);
+  EXPECT_GT(result.stage_area("hadamard"), 0);
+  EXPECT_EQ(synthesize(tiny_unit(), {.effort = Effort::Quick, .keep_netlist = false}).area,
+            result.area);
+}
+
+TEST(SynthArea, LeavesOutUnwantedCells) {
+  const SynthOptions options{.dont_use = {"OAI*", "NAND*"}, .effort = Effort::Quick};
+  const SynthResult result = synthesize(tiny_unit(), options);
+  EXPECT_FALSE(result.cells.contains("OAI21X1") || result.cells.contains("NAND2X1"));
+  EXPECT_EQ(synth_setup(options).nand2_area, 24);
+  EXPECT_GT(result.cells.at("FAX1"), 0);  // Without those, the adder cell wins.
+  expect_netlist_matches(tiny_unit(), options);
+}
+
+// Each limit is 2% above the area when it was set.
+TEST(SynthArea, SmallUnitsDoNotGrow) {
+  struct Limit {
+    const char* format;
+    int r;
+    double area;
+  };
+  for (const Limit& limit : {Limit{"mx9", 16, 189'100}, Limit{"mx4", 32, 126'700},
+                             Limit{"fp8", 4, 87'600}, Limit{"mxfp4:k1=8", 8, 62'100}}) {
+    EXPECT_LE(synthesize(sized_unit(limit.format, limit.r)).area, limit.area) << limit.format;
+  }
+}
+
+TEST(Buffering, BoundsFanoutAndKeepsTheFunction) {
+  const Library& library = load_library({}, {});
+  const CellNetlist plain =
+      read_netlist(synthesize(tiny_unit(), quick_synthesis()).netlist, library);
+  const auto largest_fanout = [&](const CellNetlist& netlist) {
+    std::vector<int> readers(netlist.net_count);
+    for (const CellNetlist::Instance& instance : netlist.instances) {
+      for (const int net : instance.inputs) ++readers[net];
+    }
+    readers[0] = readers[1] = readers[netlist.ports.front().nets[0]] = 0;  // Constants and clock.
+    return std::ranges::max(readers);
+  };
+  const CellNetlist buffered = buffer_fanout(plain, library);
+  EXPECT_GT(largest_fanout(plain), kMostFanout);
+  EXPECT_LE(largest_fanout(buffered), kMostFanout);
+  const TempDir folder;
+  write_file(folder.path() / "buffered.v", to_verilog(buffered, library));
+  EXPECT_EQ(check_netlist(tiny_unit(), folder.path() / "buffered.v", {}, {.beats = 500}).mismatches,
+            0U);
+}
+
+TEST(Power, FollowsTheClockAndTheData) {
+  const fs::path netlist = synthesize(tiny_unit(), quick_synthesis()).netlist;
+  const PowerReport slow = estimate_power(tiny_unit(), netlist, {}, 10);
+  const PowerReport fast = estimate_power(tiny_unit(), netlist, {}, 20);
+  EXPECT_NEAR(fast.switching_mw, 2 * slow.switching_mw, 1e-9);
+  EXPECT_EQ(fast.leakage_mw, slow.leakage_mw);
+  // If every net changed in every cycle, each would take half of C V^2, at 1.8 V.
+  const Library& library = load_library({}, {});
+  double busiest_mw = 0;
+  for (const double load : read_netlist(netlist, library).loads(library))
+    busiest_mw += load * 1.62 * 0.01;
+  EXPECT_THAT(slow.switching_mw / busiest_mw, testing::AllOf(testing::Gt(0.1), testing::Lt(0.6)));
+}
+
+TEST(Period, FindsTheLowestLatencyThatMeetsIt) {
+  std::map<int, double> delays;
+  const PeriodFit fit = fit_period(
+      sized_unit("int4", 4, port_accumulator()), 9, quick_synthesis(),
+      [&](const PeriodFit& trial) { delays[trial.unit.latency] = trial.timing.delay_ns; });
+  EXPECT_EQ(fit.limit, "");
+  EXPECT_LE(fit.timing.delay_ns, 9);
+  EXPECT_GT(delays.at(fit.unit.latency - 1), 9);
+}
+
+TEST(Period, NamesTheAccumulatorsLoop) {
+  const PeriodFit fit = fit_period(sized_unit("int4", 4), 2, quick_synthesis());
+  EXPECT_THAT(fit.limit, testing::HasSubstr("accumulator's one-cycle loop"));
+  EXPECT_GT(fit.timing.loop_ns, 2);
+}
+
+TEST(Fpga, CountsLutsAndFlipFlops) {
+  const UnitConfig unit =
+      make_unit("bdr:m=2,k1=2,d2=0",
+                with([](UnitOptions& o) { o.unit = "quantizer", o.from = "bf16", o.latency = 1; }));
+  for (const char* target : {"ice40", "xilinx"}) {
+    const FpgaResult result = synthesize_fpga(unit, target);
+    EXPECT_GT(result.luts, 10) << target;
+    EXPECT_EQ(result.flip_flops, 2 * 3 + 8 + 1) << target;
+  }
+}
+
+}  // namespace
+}  // namespace bdr
