@@ -31,10 +31,10 @@ class Scheduler {
     for (const Bit bit : results) is_result_[bit.node()] = true;
     for (int node = static_cast<int>(netlist.nodes.size()) - 1; node > 0; --node) {
       if (!is_result_[node] && readers_[node].empty()) continue;
-      order_.push_back(node);
+      backward_.push_back(node);
       for (const Bit bit : netlist.nodes[node].fanin) readers_[bit.node()].push_back(node);
     }
-    std::ranges::reverse(order_);
+    order_.assign(backward_.rbegin(), backward_.rend());
     estimate_delays();
     for (const int node : order_) {
       if (op(node) == Op::Input && netlist.nodes[node].module == kTopModule) cycle_[node] = 0;
@@ -63,19 +63,19 @@ class Scheduler {
   // A gate pays for all that it drives, through any number of ports.
   void estimate_delays() {
     std::vector<int> load(netlist_.nodes.size());
-    for (auto node = order_.rbegin(); node != order_.rend(); ++node) {
+    for (const int node : backward_) {
       int outside = 0;
-      for (const int reader : readers_[*node]) {
+      for (const int reader : readers_[node]) {
         if (op(reader) == Op::Output) {
           outside = std::max(outside, load[reader]);
         } else if (op(reader) != Op::Carry) {
-          load[*node] += op(reader) == Op::Input ? load[reader] : 1;
+          load[node] += op(reader) == Op::Input ? load[reader] : 1;
         }
       }
-      load[*node] += outside;
-      if (op(*node) == Op::Input || is_tied(*node)) continue;
-      delay_[*node] =
-          static_cast<int>(kTicksPerNand * (gate_delay(op(*node)) + fanout_delay(load[*node])));
+      load[node] += outside;
+      if (op(node) == Op::Input || is_tied(node)) continue;
+      delay_[node] =
+          static_cast<int>(kTicksPerNand * (gate_delay(op(node)) + fanout_delay(load[node])));
     }
   }
 
@@ -99,10 +99,10 @@ class Scheduler {
   // The mirror image: each node's latest start, counted back from the end of the last cycle.
   [[nodiscard]] std::vector<Moment> latest_moments() const {
     std::vector<Moment> start(netlist_.nodes.size());
-    for (auto node = order_.rbegin(); node != order_.rend(); ++node) {
+    for (const int node : backward_) {
       Moment end;
-      for (const int reader : readers_[*node]) end = std::max(end, start[reader]);
-      start[*node] = after(end, *node);
+      for (const int reader : readers_[node]) end = std::max(end, start[reader]);
+      start[node] = after(end, node);
     }
     return start;
   }
@@ -170,6 +170,7 @@ class Scheduler {
   int last_cycle_;
   int period_ = 0;
   std::vector<int> order_;  // The needed nodes, each after its fan-in.
+  std::vector<int> backward_;
   std::vector<std::vector<int>> readers_;
   std::vector<bool> is_result_;
   std::vector<int> delay_;
