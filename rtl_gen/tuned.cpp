@@ -92,8 +92,10 @@ class TopBuilder {
     const Submodule top(netlist_);
     const Terms terms = hadamard_terms(top, unit_, operand("a", unit_.a), operand("b", unit_.b));
     const BeatSum sum = reduce_terms(top, unit_, terms);
-    if (!unit_.accumulates()) return accumulate(top, sum, pins_["c_i"], kOne, kOne);
-    return accumulate(top, sum, result_, is_open_.front(), valid_before_cuts().back());
+    if (!unit_.accumulates()) return accumulate(top, sum, pins_["c_i"]);
+    // These gates stay in the top, where synthesis keeps them, so a power-up X ends here.
+    const Word sum_so_far = named("sum_so_far", result_ & is_open_.front());
+    return accumulate(top, sum, sum_so_far, valid_before_cuts().back(), result_);
   }
 
   Word quantizer() {

@@ -53,6 +53,14 @@ mapping::Hierarchy elaborate(const FlowJob& job) {
   return hierarchy;
 }
 
+// The top's gates mask the X of a register without reset. An equal circuit need not, so these are
+// kept as written, for four-state simulation of the netlist.
+mapping::Network map_control(const mapping::Logic& logic, const mapping::GateSet& gates) {
+  mapping::Network network = mapping::map_directly(logic, gates);
+  for (mapping::Node& node : network.nodes) node.sealed = gates.is_logic(node);
+  return network;
+}
+
 std::vector<mapping::Network> map_modules(const FlowJob& job, const mapping::Hierarchy& hierarchy,
                                           const mapping::GateSet& gates) {
   const std::vector<std::int64_t> instances = mapping::count_instances(hierarchy);
@@ -64,6 +72,10 @@ std::vector<mapping::Network> map_modules(const FlowJob& job, const mapping::Hie
   parallel_for(hierarchy.size(), job.options.jobs, [&](std::size_t turn) {
     const std::size_t index = largest_first[turn];
     const mapping::Module& module = hierarchy[index];
+    if (index + 1 == hierarchy.size()) {
+      networks[index] = map_control(module.logic, gates);
+      return;
+    }
     mapping::MappedModule mapped =
         mapping::map_module(module.logic, gates, plan_module(job, module.logic, instances[index]));
     networks[index] = std::move(mapped.network);

@@ -23,8 +23,7 @@ constexpr int kRoundingReach = kMantissaBits + 3;
 struct Summands {
   Number s;
   BitHeap s_exponent;  // The biased FP32 exponent of s's lowest bit.
-  Element c;           // Its significand is not yet cleared by use_c, which a select does for free.
-  Bit use_c;
+  Element c;
 };
 
 // c + s before rounding, exact but for a sticky lowest bit.
@@ -58,7 +57,7 @@ RawSum add_in_wide_window(const Summands& in) {
   const Bit c_moves = named("c_moves", ~distance.is_negative() & any(in.s.bits()));
   const Number amount(distance.bits() & c_moves, unsigned_part(distance).range());
   const RightShift c =
-      shift_right_sticky({in.c.significand.bits() & in.use_c}, amount, c_place - 1, width - 1);
+      shift_right_sticky({in.c.significand.bits()}, amount, c_place - 1, width - 1);
 
   BitHeap heap;
   heap.add(Number::from_unsigned(slice(c.bits, kRoundingReach - 1, width - kRoundingReach)));
@@ -90,10 +89,8 @@ RawSum add_in_narrow_window(const Summands& in, int shift_bits, int skipped_bits
   const Word s_word = concat({slice(s.bits, s_bits - 1 - fraction, fraction + 1), {s_sign}});
   const Word c_word = slice(in.c.significand.bits(), kMantissaBits - fraction, fraction + 2);
   const Word s_halved = resized(slice(s_word, 1, fraction + 1), fraction + 2, s_sign);
-  const Word larger =
-      named("larger", (s_word & s_is_larger) | (c_word & (~s_is_larger & in.use_c)));
-  const Word smaller =
-      named("smaller", (s_halved & ~s_is_larger) | (c_word & (s_is_larger & in.use_c)));
+  const Word larger = named("larger", mux(s_is_larger, s_word, c_word));
+  const Word smaller = named("smaller", mux(s_is_larger, c_word, s_halved));
   const Word amount = distance.extended(distance.range().value_bits()) ^ distance.is_negative();
   RightShift aligned = shift_right_sticky({slice(smaller, 1, fraction + 1), kZero, smaller.back()},
                                           Number::from_unsigned(amount), 0, fraction + 1);
@@ -191,7 +188,8 @@ Word with_non_finite(const Rounded& finite, const Element& c, const NonFinite& s
 
 }  // namespace
 
-Word accumulate(const Submodule& top, const BeatSum& sum, const Word& c, Bit use_c, Bit enable) {
+Word accumulate(const Submodule& top, const BeatSum& sum, const Word& c, Bit enable,
+                const Word& held) {
   Submodule module(top, "accumulate", "accumulate",
                    "FP32 accumulate: c + s, rounded once, to nearest even.", 1);
   Summands in;
@@ -202,17 +200,14 @@ Word accumulate(const Submodule& top, const BeatSum& sum, const Word& c, Bit use
       .add(input_number(module, "mode_exponent_i", {sum.shared_exponent}, "adds to the exponent"))
       .add_constant(sum.offset + kFp32.bias());
   const NonFinite non_finite = input_non_finite(module, sum.non_finite.merged());
-  const Word c_bits = module.input("c_i", c);
-  in.use_c = module.input("use_c_i", {use_c}, "low: c counts as +0").front();
-  enable = module.input("enable_i", {enable}, "low: the result is c itself").front();
-  in.c = decode_float(concat({slice(c_bits, 0, kMantissaBits),
-                              slice(c_bits, kMantissaBits, kExponentBits + 1) & in.use_c}),
-                      kFp32);
+  in.c = decode_float(module.input("c_i", c), kFp32);
+  enable = module.input("enable_i", {enable}, "low: the result is held_i").front();
+  const Word held_bits = module.input("held_i", held);
   named("c_exponent", in.c.exponent);
 
   const Rounded finite = smallest_addition(top.netlist(), in);
   return module.output("result_o",
-                       with_non_finite(finite, in.c, non_finite, enable) | (c_bits & ~enable));
+                       with_non_finite(finite, in.c, non_finite, enable) | (held_bits & ~enable));
 }
 
 }  // namespace bdr::hw

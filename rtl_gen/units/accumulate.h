@@ -5,7 +5,8 @@
 
 namespace bdr::hw {
 
-/// `c` counts as +0 unless `use_c` is set. Where `enable` is clear, the result is `c` itself.
-Word accumulate(const Submodule& top, const BeatSum& sum, const Word& c, Bit use_c, Bit enable);
+/// Where `enable` is clear, the result is `held`.
+Word accumulate(const Submodule& top, const BeatSum& sum, const Word& c, Bit enable = kOne,
+                const Word& held = Word(kFp32.bits()));
 
 }  // namespace bdr::hw

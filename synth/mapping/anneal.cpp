@@ -37,7 +37,7 @@ class Annealer {
     temperature_ = std::max(4, static_cast<int>(temperature * kNandCost));
     const int size = graph.network.size();
     for (int node = 1; node < size; ++node) {
-      if (!graph.gates.is_logic(graph[node]) || !graph.is_alive(node)) continue;
+      if (!graph.gates.is_rewritable(graph[node]) || !graph.is_alive(node)) continue;
       if (graph.living_twin(node) != 0 && !is_first_sweep_) continue;
       resubstituter_.move(graph, node, draw(noise().exponential));
     }

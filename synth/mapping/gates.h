@@ -58,6 +58,9 @@ class GateSet {
   [[nodiscard]] bool is_logic(const Node& node) const {
     return node.gate >= 0 && !gates_[node.gate].is_register();
   }
+  [[nodiscard]] bool is_rewritable(const Node& node) const {
+    return is_logic(node) && !node.sealed;
+  }
   [[nodiscard]] const Library& library() const { return library_; }
   [[nodiscard]] const StructureTable& structures() const { return structures_; }
   [[nodiscard]] int inverter_cell() const { return inverter_cell_; }

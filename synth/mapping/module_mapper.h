@@ -8,7 +8,7 @@
 namespace bdr::mapping {
 
 /// Change it when the same inputs start to give another result, so that old cache entries lapse.
-inline constexpr std::string_view kMapperVersion = "mapper 3";
+inline constexpr std::string_view kMapperVersion = "mapper 4";
 
 struct ModulePlan {
   bool use_abc = true;

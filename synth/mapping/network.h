@@ -25,6 +25,7 @@ struct Node {
   std::uint8_t output = 0;
   std::uint8_t inputs = 0;
   bool flipped = false;  ///< The gate makes the complement of the node's value.
+  bool sealed = false;   ///< Only its polarity may change, and no rewrite looks through it.
   int owner = 0;         ///< The module that it is counted under.
   std::array<Literal, kMostCellInputs> in{};
 

@@ -54,7 +54,7 @@ bool Window::observe(int node) {
   graph.for_readers(node, [&](int reader) {
     if (!graph.is_alive(reader) || !graph.reads(reader, node)) return true;
     if (std::ranges::find(step.readers, reader) != step.readers.end()) return true;
-    plain = graph.gates.is_logic(graph[reader]) && !graph.gates[graph[reader].gate].is_adder();
+    plain = graph.gates.is_rewritable(graph[reader]) && !graph.gates[graph[reader].gate].is_adder();
     if (plain) step.readers.at(step.count++) = reader;
     added += std::max(0, leaves_added_by(reader));
     return plain;
@@ -72,7 +72,7 @@ void Window::grow(Random& random) {
     int best_score = 1 << 20;
     const int noise = random.below(1 << 24);
     for (int i = 0; i < std::ssize(leaves); ++i) {
-      if (!graph_->gates.is_logic((*graph_)[leaves[i]])) continue;
+      if (!graph_->gates.is_rewritable((*graph_)[leaves[i]])) continue;
       const int added = leaves_added_by(leaves[i]);
       const int score = 5 * added + (noise >> 3 * i & 7);
       if (std::ssize(leaves) + added > kMostLeaves || score >= best_score) continue;
@@ -128,7 +128,7 @@ void Window::add_side_divisors() {
     int tried = 0;
     graph.for_readers(divisors[i], [&](int reader) {
       if (!contains(reader) && std::ranges::all_of(graph[reader].fanins(), is_divisor) &&
-          graph.is_alive(reader) && graph.gates.is_logic(graph[reader])) {
+          graph.is_alive(reader) && graph.gates.is_rewritable(graph[reader])) {
         marks_[reader] = {.stamp = stamp_, .is_inner = true};
         store(reader, evaluate(reader, -1), true);
       }

@@ -101,7 +101,7 @@ void expect_dot_matches_model(const UnitConfig& unit, int rounds, DatapathDice& 
                             operand_inputs(netlist, unit.b, unit.r)};
   const Word c = netlist.add_input("c", 32, "");
   const Terms terms = hadamard_terms(top, unit, operands[0], operands[1]);
-  const Word result = accumulate(top, reduce_terms(top, unit, terms), c, kOne, kOne);
+  const Word result = accumulate(top, reduce_terms(top, unit, terms), c);
   NetlistSimulator simulator(netlist);
   for (int round = 0; round < rounds; ++round) {
     std::vector<std::uint32_t> expected;
@@ -194,7 +194,7 @@ TEST(TunedDatapath, AccumulateRoundsAnySumOnce) {
                       kOffset,
                       {}};
     const Word c = netlist.add_input("c", 32, "");
-    const Word result = accumulate(Submodule(netlist), sum, c, kOne, kOne);
+    const Word result = accumulate(Submodule(netlist), sum, c);
     NetlistSimulator simulator(netlist);
     for (int round = 0; round < 100 * datapath_effort(); ++round) {
       std::vector<std::uint32_t> expected;
