@@ -114,6 +114,22 @@ TEST(SynthArea, LeavesOutUnwantedCells) {
 }
 
 // Each limit is 2% above the area when it was set.
+// Equal logic can let the accumulator's power-up X through.
+TEST(SynthNetlist, PassesItsBenchInFourStateSimulation) {
+  const fs::path cells = fs::path(find_default_liberty().value()).replace_extension(".v");
+  for (const UnitConfig& unit : {sized_unit("mx4", 16), sized_unit("int4", 4)}) {
+    const TempDir folder;
+    std::vector<std::string> gen{"gen", "-o", folder.path().string()};
+    for (const std::string& word : unit.arguments()) gen.push_back(word);
+    ASSERT_TRUE(test::run_bdr(gen).succeeded());
+    run_tool({.arguments = {"iverilog", "-o", "bench.vvp", unit.default_top() + "_tb.v",
+                            synthesize(unit).netlist.string(), cells.string()},
+              .directory = folder.path()});
+    EXPECT_THAT(run_process({.arguments = {"vvp", "bench.vvp"}, .directory = folder.path()}).out,
+                testing::StartsWith("PASS"));
+  }
+}
+
 TEST(SynthArea, SmallUnitsDoNotGrow) {
   struct Limit {
     const char* format;
