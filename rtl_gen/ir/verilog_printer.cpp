@@ -158,7 +158,8 @@ class ModulePrinter {
     std::string text =
         "  // The configuration, for benches to read. Generate again to change it.\n";
     std::vector<std::string> names;
-    for (const auto& [name, value] : options_.constants) {
+    for (auto [name, value] : options_.constants) {
+      if (name == options_.top) name += '_';
       text += fmt::format("  localparam integer {} = {};\n", name, value);
       names.push_back(name);
     }
@@ -169,6 +170,7 @@ class ModulePrinter {
   }
 
   void declare_sources() {
+    if (id_ == kTopModule) logic_.unique_name(options_.top);  // A wire would hide the module.
     for (const LiveSignal& source : facts_.signals[id_]) {
       if (source.is(SignalKind::Output)) logic_.unique_name(source.signal->name);
       if (!source.is(SignalKind::Input) && !source.is_register()) continue;

@@ -72,6 +72,14 @@ TEST(Tuned, SameUnitGivesTheSameBytes) {
   EXPECT_EQ(text(), text());
 }
 
+TEST(Tuned, NothingInTheTopHidesItsName) {
+  const auto top_text = [](const char* name) {
+    return generate(make_unit("int4"), name).files.back().text;
+  };
+  EXPECT_THAT(top_text("valid_q"), testing::HasSubstr("reg [1:0] valid_q_1;"));
+  EXPECT_THAT(top_text("R"), testing::HasSubstr("localparam integer R_ = 64;"));
+}
+
 TEST(Tuned, AWindowThatCutsNothingNeedsNoMaximum) {
   const auto has_maximum =
       testing::Contains(testing::Field(&RtlFile::name, testing::HasSubstr("maximum")));

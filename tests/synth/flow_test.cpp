@@ -136,7 +136,7 @@ TEST(SynthArea, SmallUnitsDoNotGrow) {
     int r;
     double area;
   };
-  for (const Limit& limit : {Limit{"mx9", 16, 189'100}, Limit{"mx4", 32, 126'700},
+  for (const Limit& limit : {Limit{"mx9", 16, 189'100}, Limit{"mx4", 32, 124'900},
                              Limit{"fp8", 4, 87'600}, Limit{"mxfp4:k1=8", 8, 62'100}}) {
     EXPECT_LE(synthesize(sized_unit(limit.format, limit.r)).area, limit.area) << limit.format;
   }
