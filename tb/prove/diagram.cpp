@@ -78,7 +78,8 @@ class Diagrams {
   static constexpr std::size_t kFirstBuckets = std::size_t{1} << 14;
 
   static std::size_t mix(std::uint32_t a, std::uint32_t b, std::uint32_t c) {
-    return (a * 0x9E3779B97F4A7C15 + b * 0xC2B2AE3D27D4EB4F + c * 0x165667B19E3779F9) >> 32;
+    return (a * 0x9E3779B97F4A7C15ULL + b * 0xC2B2AE3D27D4EB4FULL + c * 0x165667B19E3779F9ULL) >>
+           32;
   }
 
   [[nodiscard]] std::uint32_t level_of(Lit f) const { return vertices_[f.node()].level; }
