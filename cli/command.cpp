@@ -103,6 +103,16 @@ void Arguments::unit_options(UnitOptions* options) {
 
 bool Arguments::given(const std::string& name) const { return app_.count(name) > 0; }
 
+bool Arguments::any_given(const std::vector<std::string>& names) const {
+  return std::ranges::any_of(names, [&](const std::string& name) { return given(name); });
+}
+
+void Arguments::refuse(const std::vector<std::string>& names, const std::string& reason) const {
+  for (const std::string& name : names) {
+    if (given(name)) throw InputError("{} {}", name, reason);
+  }
+}
+
 std::vector<CommandInfo>& commands() {
   static std::vector<CommandInfo> list;
   return list;

@@ -33,6 +33,9 @@ class Arguments {
   void unit_options(UnitOptions* options);
   /// After parsing: whether the user gave the option.
   [[nodiscard]] bool given(const std::string& name) const;
+  [[nodiscard]] bool any_given(const std::vector<std::string>& names) const;
+  /// Throws an InputError that ends in `reason` if any of the options was given.
+  void refuse(const std::vector<std::string>& names, const std::string& reason) const;
 
  private:
   CLI::App& app_;

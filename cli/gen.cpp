@@ -62,8 +62,8 @@ class GenCommand : public Command {
   [[nodiscard]] UnitConfig choose_unit(const Arguments& arguments) const {
     UnitConfig unit = make_unit(format_, options_);
     if (!mapping_.period_ns) {
-      refuse_options(arguments, {"--liberty", "--dont-use", "--effort", "--timeout"},
-                     "belongs to --period; add that");
+      arguments.refuse({"--liberty", "--dont-use", "--effort", "--timeout"},
+                       "belongs to --period; add that");
       return unit;
     }
     (void)checked_top(unit, top_);  // A bad name is refused before the long search.

@@ -89,7 +89,7 @@ class QsnrCommand : public Command {
     }
     if (jobs_ < 0 || jobs_ > 1024) throw InputError("--jobs must be in 0..1024, not {}", jobs_);
     if (window_ == 0) throw InputError("--window must be 1 or more");
-    for (const char* flag : {"-f", "-r", "--b", "--align"}) dot_ |= arguments.given(flag);
+    dot_ |= arguments.any_given({"-f", "-r", "--b", "--align"});
     samples_.vectors = vectors_;
     samples_.length = length_;
     scaling_ = {parse_scaling(method_), window_};

@@ -40,16 +40,6 @@ class SweepCommand : public Command {
  private:
   using Flags = std::vector<std::string>;
 
-  static bool any_given(const Arguments& arguments, const Flags& flags) {
-    return std::ranges::any_of(flags, [&](const auto& flag) { return arguments.given(flag); });
-  }
-
-  static void refuse_given(const Arguments& arguments, const Flags& flags, const char* remedy) {
-    for (const std::string& flag : flags) {
-      if (arguments.given(flag)) throw InputError("{} {}", flag, remedy);
-    }
-  }
-
   void declare_space(Arguments& arguments) {
     arguments.option("format", &space_.formats, "Formats to add to the sweep");
     arguments.option("--preset", &space_.preset, "paper or quick; ranges replace the preset's own");
@@ -100,10 +90,9 @@ class SweepCommand : public Command {
 
   [[nodiscard]] std::vector<UnitConfig> designs(const Arguments& arguments) const {
     if (!space_.names_formats()) {
-      refuse_given(arguments,
-                   {"--preset", "--m", "-r", "-f", "--latency", "--style", "--acc", "--align",
-                    "--optimize", "--backpressure"},
-                   "needs designs; give --preset quick, --m 2..7 or formats");
+      arguments.refuse({"--preset", "--m", "-r", "-f", "--latency", "--style", "--acc", "--align",
+                        "--optimize", "--backpressure"},
+                       "needs designs; give --preset quick, --m 2..7 or formats");
       return {};
     }
     sweep::Space space = sweep::expand(space_);
@@ -119,14 +108,14 @@ class SweepCommand : public Command {
     const Flags random{"--distribution", "--vectors", "--length", "--seed"};
     const Flags others{"--liberty", "--dont-use", "--effort", "--timeout",
                        "--input",   "--scaling",  "--window", "--axis"};
-    if (!space_.names_formats() && !any_given(arguments, random) && !any_given(arguments, others)) {
+    if (!space_.names_formats() && !arguments.any_given(random) && !arguments.any_given(others)) {
       return std::nullopt;
     }
     if (arguments.given("--input")) {
       if (settings_.input.empty()) throw InputError("--input needs the name of a file");
-      refuse_given(arguments, random, "describes random vectors; drop it or --input");
+      arguments.refuse(random, "describes random vectors; drop it or --input");
     } else {
-      refuse_given(arguments, {"--axis"}, "picks an axis of a tensor; add --input");
+      arguments.refuse({"--axis"}, "picks an axis of a tensor; add --input");
     }
     if (settings_.synth.timeout_seconds < 0)
       throw InputError("--timeout must be 0 or more seconds");
@@ -158,14 +147,14 @@ class SweepCommand : public Command {
     if (to_lower(executor_) != "local") {
       throw InputError("--executor must be local or slurm, not {}", quote(executor_));
     }
-    refuse_given(arguments, {"--partition", "--account", "--sbatch", "--max-tasks", "--retries"},
-                 "is for Slurm; add --executor slurm");
+    arguments.refuse({"--partition", "--account", "--sbatch", "--max-tasks", "--retries"},
+                     "is for Slurm; add --executor slurm");
     return std::nullopt;
   }
 
   [[nodiscard]] std::optional<VerifyOptions> verification(const Arguments& arguments) const {
     if (!verify_) {
-      refuse_given(arguments, {"--beats", "--sim"}, "is for co-simulation; add --verify");
+      arguments.refuse({"--beats", "--sim"}, "is for co-simulation; add --verify");
       return std::nullopt;
     }
     VerifyOptions options{.simulator = parse_simulator(simulator_)};

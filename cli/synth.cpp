@@ -63,19 +63,16 @@ class SynthCommand : public Command {
   [[nodiscard]] bool is_fpga() const { return to_lower(target_) != "asic"; }
 
   void check_combination(const Arguments& arguments) const {
-    if (json_)
-      refuse_options(arguments, {"--csv", "--markdown"}, "and --json both print; give one");
-    if (csv_) refuse_options(arguments, {"--markdown"}, "and --csv both print; give one");
-    if (!check_)
-      refuse_options(arguments, {"--beats", "--seed", "--sim"}, "belongs to --check; add that");
-    if (!power_) refuse_options(arguments, {"--clock"}, "belongs to --power; add that");
+    if (json_) arguments.refuse({"--csv", "--markdown"}, "and --json both print; give one");
+    if (csv_) arguments.refuse({"--markdown"}, "and --csv both print; give one");
+    if (!check_) arguments.refuse({"--beats", "--seed", "--sim"}, "belongs to --check; add that");
+    if (!power_) arguments.refuse({"--clock"}, "belongs to --power; add that");
     if (parse_flow(flow_) == Flow::Flat)
-      refuse_options(arguments, {"--effort"}, "has no effect on --flow flat; drop it");
+      arguments.refuse({"--effort"}, "has no effect on --flow flat; drop it");
     if (!is_fpga()) return;
-    refuse_options(arguments,
-                   {"--liberty", "--dont-use", "--effort", "--flow", "--period", "--timing",
-                    "--power", "--check", "--modules"},
-                   "needs a cell library; drop it or --target");
+    arguments.refuse({"--liberty", "--dont-use", "--effort", "--flow", "--period", "--timing",
+                      "--power", "--check", "--modules"},
+                     "needs a cell library; drop it or --target");
   }
 
   void check_values(const Arguments& arguments) {

@@ -16,7 +16,7 @@ void MappingArguments::declare(Arguments& arguments) {
 }
 
 SynthOptions MappingArguments::options(const Arguments& arguments) const {
-  if (period_ns) refuse_options(arguments, {"--latency"}, "is what --period finds; give only one");
+  if (period_ns) arguments.refuse({"--latency"}, "is what --period finds; give only one");
   if (timeout_seconds_ && *timeout_seconds_ <= 0) {
     throw InputError("--timeout must be above 0 seconds, not {}", *timeout_seconds_);
   }
@@ -31,13 +31,6 @@ PeriodFit MappingArguments::fit(const UnitConfig& unit, const SynthOptions& opti
     fmt::print(stderr, "{} at latency {}: {:.3f} ns\n", trial.unit.a.name, trial.unit.latency,
                trial.timing.delay_ns);
   });
-}
-
-void refuse_options(const Arguments& arguments, const std::vector<std::string>& names,
-                    const std::string& reason) {
-  for (const std::string& name : names) {
-    if (arguments.given(name)) throw InputError("{} {}", name, reason);
-  }
 }
 
 }  // namespace bdr::cli

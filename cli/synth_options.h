@@ -27,8 +27,4 @@ class MappingArguments {
   std::optional<double> timeout_seconds_;
 };
 
-/// Throws an InputError that ends in `reason` if any of the options was given.
-void refuse_options(const Arguments& arguments, const std::vector<std::string>& names,
-                    const std::string& reason);
-
 }  // namespace bdr::cli
