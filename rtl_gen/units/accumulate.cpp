@@ -30,8 +30,8 @@ struct Summands {
 struct RawSum {
   Word bits;  // Two's complement.
   Bit negate;
-  Word
-      headroom;  // The biased exponent of the bit under the sign, less one: the largest left shift.
+  // The largest left shift: the biased exponent of the bit under the sign, less one.
+  Word headroom;
 };
 
 struct Rounded {
@@ -39,10 +39,6 @@ struct Rounded {
   Bit sign;
   Bit overflows;  // Before rounding. A carry into the top exponent gives Inf by itself.
 };
-
-Number unsigned_part(const Number& number) {
-  return {number.bits(), {0, std::max(0.0, number.range().high)}};
-}
 
 // s stays as it is and c moves along a window that reaches past both of its ends. No normalizer
 // comes before the adder, which suits a wide s.
@@ -55,7 +51,7 @@ RawSum add_in_wide_window(const Summands& in) {
   const Number distance =
       named("distance", BitHeap().add(window_exponent).subtract(in.c.exponent).sum());
   const Bit c_moves = named("c_moves", ~distance.is_negative() & any(in.s.bits()));
-  const Number amount(distance.bits() & c_moves, unsigned_part(distance).range());
+  const Number amount(distance.bits() & c_moves, {0, std::max(0.0, distance.range().high)});
   const RightShift c =
       shift_right_sticky({in.c.significand.bits()}, amount, c_place - 1, width - 1);
 
