@@ -10,7 +10,10 @@ namespace {
 
 std::vector<std::string> canonical(UnitConfig unit) {
   unit.b.name = unit.b.canonical_name();
-  return unit.arguments();
+  for (UnitMode& mode : unit.modes) mode.b.name = unit.b.name;
+  std::vector<std::string> words = unit.arguments();
+  words.front() = unit.canonical_name();
+  return words;
 }
 
 UnitConfig folder_unit(const std::vector<std::string>& formats, const UnitOptions& options,
@@ -22,9 +25,8 @@ UnitConfig folder_unit(const std::vector<std::string>& formats, const UnitOption
   for (const std::string& flag : options.given) {
     unit_option(flag).set(asked, unit_option(flag).get(options));
   }
-  const bool same_format =
-      formats.empty() || parse_format(formats[0]).canonical_name() == held.a.canonical_name();
-  if (!same_format || canonical(make_unit(held.a.name, asked)) != canonical(held)) {
+  const std::string format = formats.empty() ? held.name() : formats[0];
+  if (canonical(make_unit(format, asked)) != canonical(held)) {
     throw InputError(
         "{} holds `{}`, which is another unit; give --rtl with no format or unit option",
         quote(folder), shell_line(held.arguments()));

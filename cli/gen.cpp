@@ -44,7 +44,7 @@ class GenCommand : public Command {
           unit.optimize == Optimize::Area ? "--optimize speed or " : "");
     }
     if (json_) {
-      print_json(Json::array({{{"format", unit.a.name},
+      print_json(Json::array({{{"format", unit.name()},
                                {"top", rtl.top},
                                {"latency", unit.latency},
                                {"f", unit.f},

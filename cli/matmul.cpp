@@ -161,7 +161,7 @@ class MatmulCommand : public Command {
     const std::size_t n = result.c.columns();
     if (common_.json) {
       const auto figure = [&](double value) { return error.compared > 0 ? Json(value) : Json(); };
-      print_json(Json::array({{{"format", unit.a.name},
+      print_json(Json::array({{{"format", unit.name()},
                                {"format_b", unit.b.name},
                                {"engine", engine_},
                                {"m", m},

@@ -47,7 +47,7 @@ Json counterexample_json(const UnitConfig& unit, const Rtl& design, const Counte
 
 Json proof_json(const UnitConfig& unit, const Rtl& design, const ProofReport& report) {
   Json json{
-      {"format", unit.a.name}, {"status", status_name(report.status)}, {"steps", Json::array()}};
+      {"format", unit.name()}, {"status", status_name(report.status)}, {"steps", Json::array()}};
   for (const ProofStep& step : report.steps) {
     json["steps"].push_back({{"name", step.name},
                              {"claim", step.claim},

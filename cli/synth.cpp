@@ -188,7 +188,7 @@ class SynthCommand : public Command {
       if (mapping_.period_ns && baseline.timing->delay_ns > *mapping_.period_ns) {
         fmt::print(stderr,
                    "note: fp8 misses the period with the pipeline of {}, so no ratio is given\n",
-                   rows[i].unit.a.name);
+                   rows[i].unit.name());
       } else {
         rows[i].area_vs_fp8 = rows[i].area() / baseline.area();
       }
@@ -222,7 +222,7 @@ class SynthCommand : public Command {
       fmt::print(stderr,
                  "bdr: note: {} needs at least {:.4g} ns, so it cannot run at {:.4g} MHz; its "
                  "energy holds, and its power is scaled to that clock\n",
-                 row.unit.a.name, needed_ns, row.power->clock_mhz);
+                 row.unit.name(), needed_ns, row.power->clock_mhz);
     }
   }
 
@@ -234,11 +234,11 @@ class SynthCommand : public Command {
         status = kExitCheckFailed;
       }
       if (row.placed && !row.placed->misfit.empty()) {
-        fmt::print(stderr, "bdr: {} cannot be timed: {}\n", row.unit.a.name, row.placed->misfit);
+        fmt::print(stderr, "bdr: {} cannot be timed: {}\n", row.unit.name(), row.placed->misfit);
         status = kExitCheckFailed;
       }
       if (row.check && row.check->mismatches > 0) {
-        fmt::print(stderr, "bdr: the netlist of {} differs from the model\n{}\n", row.unit.a.name,
+        fmt::print(stderr, "bdr: the netlist of {} differs from the model\n{}\n", row.unit.name(),
                    row.check->first_mismatch);
         status = kExitCheckFailed;
       }

@@ -38,7 +38,7 @@ SynthOptions MappingArguments::options(const Arguments& arguments) const {
 PeriodFit MappingArguments::fit(const UnitConfig& unit, const SynthOptions& options) const {
   const auto report = [&](const PeriodFit& trial) {
     fmt::print(stderr, "{} with --latency {} --optimize {}: {:.3f} ns and area {:.0f} on {}\n",
-               trial.unit.a.name, trial.unit.latency, trial.unit.options().optimize,
+               trial.unit.name(), trial.unit.latency, trial.unit.options().optimize,
                trial.timing.delay_ns, trial.timing.buffered_area, synth_setup(options).library);
   };
   return fit_period(unit, period_ns.value_or(0), options, report,

@@ -72,7 +72,7 @@ void add_fpga_figures(const SynthRow& row, Json& out) {
 Json synth_json(const SynthSummary& summary) {
   Json array = Json::array();
   for (const SynthRow& row : summary.rows) {
-    Json out{{"format", row.unit.a.name},
+    Json out{{"format", row.unit.name()},
              {"top", row.top()},
              {"r", row.unit.r},
              {"latency", row.unit.latency},
@@ -210,7 +210,7 @@ std::string SynthSummary::text() const {
   for (const Table& table : synth_tables(*this)) out += table.text() + "\n";
   for (const auto& [name, value] : setup) out += fmt::format("{:<9}{}\n", name, value);
   for (const SynthRow& row : rows) {
-    out += fmt::format("netlist  {}: {}\n", row.unit.a.name, printable(row.netlist.string()));
+    out += fmt::format("netlist  {}: {}\n", row.unit.name(), printable(row.netlist.string()));
   }
   return out;
 }

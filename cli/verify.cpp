@@ -46,7 +46,7 @@ class VerifyCommand : public Command {
       if (!result.report.first_mismatch) continue;
       const Mismatch& mismatch = *result.report.first_mismatch;
       result.replay = replay_command(unit, mismatch.replay_beats);
-      fmt::print(json_ ? stderr : stdout, "{}: {}  replay: {}\n\n", unit.a.name,
+      fmt::print(json_ ? stderr : stdout, "{}: {}  replay: {}\n\n", unit.name(),
                  mismatch.description, result.replay);
     }
     if (json_) {
@@ -91,7 +91,7 @@ class VerifyCommand : public Command {
     const VerifyReport& report = result.report;
     Json corners = Json::object();
     for (const CornerCount& corner : report.coverage.corners()) corners[corner.name] = corner.hits;
-    Json object{{"format", result.unit.a.name},
+    Json object{{"format", result.unit.name()},
                 {"unit", shell_line(result.unit.arguments())},
                 {"sim", simulator_name(options_.simulator)},
                 {"seed", options_.seed},
@@ -124,7 +124,7 @@ class VerifyCommand : public Command {
       row->at(table.header.size() - 1) = text;
     };
     for (const Verified& result : results) {
-      table.header.push_back(result.unit.a.name);
+      table.header.push_back(result.unit.name());
       for (const CornerCount& corner : result.report.coverage.corners()) {
         set(corner.name, with_commas(static_cast<double>(corner.hits)));
       }

@@ -21,7 +21,8 @@ struct Port {
   [[nodiscard]] int width() const { return count * item_bits; }
 };
 
-/// The ports in declaration order.
+/// The ports in declaration order. With several formats, a field has the items of the mode in which
+/// it is widest. A tile has that many for each operand.
 std::vector<Port> unit_ports(const UnitConfig& unit);
 
 }  // namespace bdr

@@ -7,6 +7,7 @@
 #include <initializer_list>
 
 #include "bdr/core/gpus.h"
+#include "bdr/core/modes.h"
 #include "bdr/core/unit_options.h"
 #include "bdr/support/choice.h"
 #include "bdr/support/error.h"
@@ -15,12 +16,13 @@
 namespace bdr {
 namespace {
 
-constexpr int kDefaultLength = 64;
-constexpr int kLargestLength = 1024;
 constexpr int kDefaultWindow = 25;
 constexpr int kLargestWindow = 1'000'000;
 constexpr int kLargestLatency = 256;
 constexpr int kLargestProductExponent = 254;
+constexpr int kLargestTileSide = 16;
+constexpr int kMostMultiplies = 16'384;
+constexpr int kLargestStageDelay = 100'000;
 
 // Each list is in the order of its enumeration.
 using ChoiceNames = std::array<std::string_view, 2>;
@@ -93,8 +95,47 @@ void check_operands(const UnitConfig& unit) {
   }
 }
 
+void resolve_interleave(UnitConfig& unit, const UnitOptions& options) {
+  if (!options.interleave) return;
+  unit.interleave = *options.interleave;
+  check_range("--interleave", unit.interleave, 1, kLargestLatency - 1);
+  if (!unit.accumulates()) {
+    throw InputError("--interleave shares out the accumulator, which --acc port removes; drop one");
+  }
+  if (!options.given.contains("--latency") && unit_option("--latency").is_default(options)) {
+    unit.latency = unit.interleave + 1;
+  }
+  if (unit.latency <= unit.interleave) {
+    throw InputError("--interleave {} needs a latency of {} or more, not {}", unit.interleave,
+                     unit.interleave + 1, unit.latency);
+  }
+}
+
+void resolve_tile(UnitConfig& unit, const std::string& text) {
+  if (text.empty()) return;
+  const std::vector<std::string> sides = split(to_lower(text), 'x');
+  const auto side = [&](const std::string& digits) {
+    const std::int64_t size = parse_integer(digits).value_or(0);
+    if (sides.size() != 2 || size < 1 || size > kLargestTileSide) {
+      throw InputError("--tile takes MxN with each in 1..{}, such as 4x4, not {}", kLargestTileSide,
+                       quote(text));
+    }
+    return static_cast<int>(size);
+  };
+  unit.tile = {side(sides.front()), side(sides.back())};
+  if (unit.tile.cells() * unit.r > kMostMultiplies) {
+    throw InputError(
+        "a {}x{} tile of {} elements has {} multiplies, and the limit is {}; lower --tile or -r",
+        unit.tile.rows, unit.tile.columns, unit.r, unit.tile.cells() * unit.r, kMostMultiplies);
+  }
+}
+
 void check_timing(const UnitConfig& unit) {
   check_range("latency", unit.latency, 0, kLargestLatency);
+  check_range("--stage-delay", unit.stage_delay.value_or(1), 1, kLargestStageDelay);
+  if (unit.is_combinational() && unit.load_on_valid) {
+    throw InputError("--load-on-valid needs registers; use a latency of 1 or more");
+  }
   if (unit.is_combinational() && unit.accumulates()) {
     throw InputError("latency 0 leaves no register for the accumulator; add --acc port");
   }
@@ -114,7 +155,7 @@ void resolve_quantizer(UnitConfig& unit, const UnitOptions& options) {
   }
   refuse_options(options,
                  {"--like", "--b", "-f", "--align", "--addend", "--min-exponent", "--result",
-                  "--sum-rounding", "--sum-bits", "--nan"},
+                  "--sum-rounding", "--sum-bits", "--nan", "--tile", "--interleave"},
                  "is among the options that describe a dot unit; drop it for --unit quantizer");
   unit.accumulator = Accumulator::Port;
   if (!options.from.empty()) {
@@ -192,6 +233,7 @@ void resolve_target(UnitConfig& unit, const UnitOptions& options) {
 }  // namespace
 
 UnitConfig make_unit(std::string_view format, const UnitOptions& options) {
+  if (names_modes(format)) return make_unit_of_modes(format, options);
   UnitConfig unit;
   unit.a = parse_format(format);
   unit.b = options.b.empty() ? unit.a : parse_format(options.b);
@@ -201,6 +243,8 @@ UnitConfig make_unit(std::string_view format, const UnitOptions& options) {
   unit.optimize = parse_choice<Optimize>("--optimize", options.optimize, kOptimizeNames);
   unit.latency = options.latency;
   unit.backpressure = options.backpressure;
+  unit.load_on_valid = options.load_on_valid;
+  unit.stage_delay = options.stage_delay;
   unit.like = to_lower(options.like);
   if (unit.kind == UnitKind::Quantizer) {
     resolve_quantizer(unit, options);
@@ -210,6 +254,8 @@ UnitConfig make_unit(std::string_view format, const UnitOptions& options) {
   const UnitOptions spelled_out = with_gpu_options(unit, options);
   unit.r = spelled_out.r.value_or(default_length(unit));
   check_operands(unit);
+  resolve_tile(unit, options.tile);
+  resolve_interleave(unit, options);
   check_timing(unit);
   resolve_addend(unit, spelled_out);
   resolve_result(unit, spelled_out);
@@ -218,11 +264,19 @@ UnitConfig make_unit(std::string_view format, const UnitOptions& options) {
   return unit;
 }
 
+UnitConfig UnitConfig::cell() const {
+  UnitConfig lone = *this;
+  lone.tile = {};
+  return lone;
+}
+
 bool UnitConfig::is_exact() const {
+  if (has_modes()) return std::ranges::all_of(mode_units(), &UnitConfig::is_exact);
   return addend == AddendJoin::After && f >= exact_window(a, b, r);
 }
 
 UnitOptions UnitConfig::options() const {
+  if (has_modes()) return options_of_modes(*this);
   UnitOptions options;
   if (b.canonical_name() != a.canonical_name()) options.b = b.name;
   if (r != default_length(*this)) options.r = r;
@@ -250,13 +304,17 @@ UnitOptions UnitConfig::options() const {
   options.sum_rounding = choice_word(rounding.mode, kRoundingNames);
   if (rounding.fraction_bits != kFp32.mantissa_bits) options.sum_bits = rounding.fraction_bits;
   options.nan = choice_word(rounding.nan != Rounding().nan, kNanNames);
+  if (is_tile()) options.tile = fmt::format("{}x{}", tile.rows, tile.columns);
+  if (interleave > 1) options.interleave = interleave;
+  options.load_on_valid = load_on_valid;
+  options.stage_delay = stage_delay;
   return options;
 }
 
 std::vector<std::string> UnitConfig::arguments() const {
   const UnitOptions own = options();
   const UnitOptions implied = with_gpu_options(*this, {});
-  std::vector<std::string> words{a.name};
+  std::vector<std::string> words{name()};
   for (const UnitOption& option : unit_option_table()) {
     if (option.is_default(own) || option.get(own) == option.get(implied)) continue;
     words.emplace_back(option.flag);
@@ -266,11 +324,11 @@ std::vector<std::string> UnitConfig::arguments() const {
 }
 
 std::string UnitConfig::default_top() const {
-  std::string top = fmt::format("bdr_{}_{}", choice_word(kind, kKindNames), a.name);
+  std::string top = fmt::format("bdr_{}_{}", choice_word(kind, kKindNames), name());
   if (!options().b.empty()) top += "_x_" + b.name;
   std::erase(top, '=');
-  std::ranges::replace_if(
-      top, [](char letter) { return letter == ':' || letter == ',' || letter == '-'; }, '_');
+  std::ranges::replace(top, '@', 'x');
+  for (const char separator : {':', ',', '-', '+'}) std::ranges::replace(top, separator, '_');
   return top;
 }
 

@@ -13,6 +13,8 @@
 namespace bdr {
 
 inline constexpr int kSmallestWindow = 4;
+inline constexpr int kDefaultLength = 64;
+inline constexpr int kLargestLength = 1024;
 
 enum class UnitKind { Dot, Quantizer };
 enum class Style { Tuned, Reference };
@@ -78,6 +80,29 @@ struct UnitOptions {
   std::string nan = "quiet";
   /// The flags that UnitOption::set() stored, so that `like` can refuse a default spelled out.
   std::set<std::string> given{};
+  std::string tile{};  ///< `MxN`; empty for a lone unit.
+  std::optional<int> interleave{};
+  bool load_on_valid = false;
+  std::optional<int> stage_delay{};
+};
+
+/// What differs between the modes of a unit of several formats.
+struct UnitMode {
+  Format a;
+  Format b;
+  int rate = 1;  ///< A beat has rate * r elements.
+  int f = 0;
+  std::optional<int> min_exponent{};
+  Rounding rounding{};
+};
+
+/// Cell (i, j) multiplies a's operand i by b's operand j, and is number i * columns + j.
+struct TileShape {
+  int rows = 1;
+  int columns = 1;
+
+  [[nodiscard]] int cells() const { return rows * columns; }
+  bool operator==(const TileShape&) const = default;
 };
 
 /// A checked unit with every default resolved. Make one with make_unit().
@@ -102,6 +127,27 @@ struct UnitConfig {
   /// With AddendJoin::Window: the least E. Terms are cut to multiples of 2^(E + 3 - f).
   std::optional<int> min_exponent{};
   Rounding rounding{};
+  /// Empty for one format. With several, a, b, f, min_exponent and rounding are the first mode's,
+  /// and r is the length at rate 1.
+  std::vector<UnitMode> modes{};
+  TileShape tile{};
+  int interleave = 1;          ///< Dot products that take turns.
+  bool load_on_valid = false;  ///< Data registers hold while no beat passes them.
+  /// The NAND2 delays that a cycle may take. If set, it picks structures in place of `optimize`.
+  std::optional<int> stage_delay{};
+
+  /// The format, or the list of formats, that make_unit() takes.
+  [[nodiscard]] std::string name() const;
+  /// One spelling for all names of the same list.
+  [[nodiscard]] std::string canonical_name() const;
+  [[nodiscard]] bool has_modes() const { return !modes.empty(); }
+  [[nodiscard]] bool is_tile() const { return tile.cells() > 1; }
+  /// The width of `format_i`; 0 for one format.
+  [[nodiscard]] int format_bits() const;
+  /// Each format's own unit, in the order of `format_i`. A unit of one format gives itself.
+  [[nodiscard]] std::vector<UnitConfig> mode_units() const;
+  /// The lone unit that a tile repeats.
+  [[nodiscard]] UnitConfig cell() const;
 
   /// True when the window never cuts a bit.
   [[nodiscard]] bool is_exact() const;
@@ -109,15 +155,19 @@ struct UnitConfig {
   [[nodiscard]] bool accumulates() const { return accumulator == Accumulator::Internal; }
   /// The format and the non-default options that name this unit on the command line.
   [[nodiscard]] std::vector<std::string> arguments() const;
-  /// Options that make_unit(a.name, ...) turns back into this unit. Those that `like` sets are
-  /// filled in, so clearing it leaves the same arithmetic.
+  /// Options that make_unit(name(), ...) turns back into this unit. With one format, those that
+  /// `like` sets are filled in, so clearing it leaves the same arithmetic.
   [[nodiscard]] UnitOptions options() const;
   /// A Verilog identifier for the top module, such as `bdr_dot_mx9`.
   [[nodiscard]] std::string default_top() const;
 };
 
-/// Checks the options against each other and the limits. Throws InputError.
+/// Checks the options against each other and the limits. `format` may be a list with rates, as in
+/// `mx9+mx6@2`. Throws InputError.
 UnitConfig make_unit(std::string_view format, const UnitOptions& options = {});
+
+/// Whether the name is a list of formats or has a rate, so that parse_format() does not take it.
+bool names_modes(std::string_view format);
 
 /// floor(log2) of the largest finite |term| that one block can have when both scales are 1.
 int largest_block_exponent(const Format& a, const Format& b);

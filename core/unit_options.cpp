@@ -39,14 +39,21 @@ constexpr auto kUnitOptions = std::to_array<UnitOption>({
     {"--acc", "acc", &UnitOptions::acc, "internal|port", "Accumulate inside, or add the c_i port"},
     {"--latency", "latency", &UnitOptions::latency, "N",
      "Cycles from the last beat to its result (default: 2)"},
+    {"--interleave", "interleave", &UnitOptions::interleave, "N",
+     "N dot products take turns, so the accumulator has N cycles"},
+    {"--tile", "tile", &UnitOptions::tile, "MxN", "Multiply M operands a by N operands b"},
     {"--optimize", "optimize", &UnitOptions::optimize, "area|speed",
      "Ripple or prefix adders, and tree shapes"},
+    {"--stage-delay", "stage_delay", &UnitOptions::stage_delay, "N",
+     "NAND2 delays in a cycle; each operation is the smallest that has the slack"},
     {"--target", "target", &UnitOptions::target, "asic|xilinx|ice40",
      "Standard cells, or a family of FPGAs"},
     {"--dsp", "dsp", &UnitOptions::dsp, "none|wide|all",
      "Which products go to an FPGA's DSP blocks (default: wide)"},
     {"--backpressure", "backpressure", &UnitOptions::backpressure, "",
      "Add in_ready_o and out_ready_i"},
+    {"--load-on-valid", "load_on_valid", &UnitOptions::load_on_valid, "",
+     "Data registers load only valid beats, so that their clocks can be gated"},
 });
 
 constexpr std::array<std::string_view, 2> kSwitchWords{"false", "true"};

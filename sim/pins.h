@@ -19,13 +19,33 @@ struct BeatInputs {
   std::uint32_t c = 0;                ///< The bits of `c_i`.
   std::vector<std::uint32_t> floats;  ///< A quantizer's `in_data_i`, as bit patterns.
   bool last = false;
+  /// `format_i`. The operands have that mode's fields; past the last mode, they are ignored.
+  int format = 0;
+  // A tile's further operands and addends, after a, b and c.
+  std::vector<Codes> more_a{};
+  std::vector<Codes> more_b{};
+  std::vector<std::uint32_t> more_c{};
+
+  Codes& a_at(int row) { return row == 0 ? a : more_a.at(row - 1); }
+  Codes& b_at(int column) { return column == 0 ? b : more_b.at(column - 1); }
+  std::uint32_t& c_at(int cell) { return cell == 0 ? c : more_c.at(cell - 1); }
+  [[nodiscard]] const Codes& a_at(int row) const { return row == 0 ? a : more_a.at(row - 1); }
+  [[nodiscard]] const Codes& b_at(int column) const {
+    return column == 0 ? b : more_b.at(column - 1);
+  }
+  [[nodiscard]] std::uint32_t c_at(int cell) const { return cell == 0 ? c : more_c.at(cell - 1); }
 };
 
 /// The data outputs.
 struct UnitResult {
-  std::uint32_t sum = 0;  ///< The bits of `out_result_o`.
-  Codes codes;            ///< A quantizer's outputs.
+  std::uint32_t sum = 0;                   ///< The bits of `out_result_o`.
+  Codes codes;                             ///< A quantizer's outputs.
+  std::vector<std::uint32_t> more_sums{};  ///< Those of a tile's further cells.
 
+  std::uint32_t& sum_at(int cell) { return cell == 0 ? sum : more_sums.at(cell - 1); }
+  [[nodiscard]] std::uint32_t sum_at(int cell) const {
+    return cell == 0 ? sum : more_sums.at(cell - 1);
+  }
   bool operator==(const UnitResult&) const = default;
 };
 
@@ -45,6 +65,8 @@ struct UnitOutputs {
 
 /// A beat of the unit's size with every field zero.
 BeatInputs zero_beat(const UnitConfig& unit);
+/// The same in one mode of a unit of several formats.
+BeatInputs zero_beat(const UnitConfig& unit, int format);
 
 /// A port and its place in a frame.
 struct Pin : Port {

@@ -65,7 +65,7 @@ std::string load_path(const Stored& path) {
 Stored store_designs(const std::vector<UnitConfig>& designs) {
   Stored list = Stored::array();
   for (const UnitConfig& unit : designs) {
-    list.emplace_back(options_json(unit))["format"] = unit.a.name;
+    list.emplace_back(options_json(unit))["format"] = unit.name();
   }
   return list;
 }

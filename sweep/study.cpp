@@ -107,7 +107,7 @@ std::string Study::label(const Entry& entry) const {
   const UnitConfig& unit = entry.point.unit;
   const std::string listed = listed_name(unit.a);
   if (listed.empty() && entries.size() > kMostFullyLabelled) return "";
-  std::string text = listed.empty() ? unit.a.name : listed;
+  std::string text = listed.empty() ? unit.name() : listed;
   for (const std::string& option : spelled_options(unit)) {
     // An option that all designs share would only lengthen every label.
     const bool shared = std::ranges::all_of(entries, [&](const Entry& other) {

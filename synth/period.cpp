@@ -66,7 +66,7 @@ class LatencySearch {
   [[nodiscard]] UnitConfig at_latency(int latency) const {
     UnitOptions options = unit_.options();
     options.latency = latency;
-    return make_unit(unit_.a.name, options);
+    return make_unit(unit_.name(), options);
   }
 
   // By the generator's model, in delays of a NAND.
@@ -140,7 +140,7 @@ std::string limit_of(const PeriodFit& fastest, double period_ns, const OpenChoic
         fastest.timing.loop_ns, loop_is_late ? "limits it" : "sets how finely the rest is cut",
         faster);
   }
-  return fmt::format("{} cannot meet {} ns: at best {:.4g} ns, at latency {}; {}", unit.a.name,
+  return fmt::format("{} cannot meet {} ns: at best {:.4g} ns, at latency {}; {}", unit.name(),
                      period_ns, fastest.timing.delay_ns, unit.latency, cause);
 }
 

@@ -98,7 +98,7 @@ VerifyReport verify(const UnitConfig& unit, const Design& design, const VerifyOp
   std::optional<Difference> first;
   std::size_t first_run = 0;
   std::mutex mutex;
-  Progress progress("verifying " + unit.a.name, beats);
+  Progress progress("verifying " + unit.name(), beats);
   parallel_for(directed ? 1 : plan.runs(), options.jobs, [&](std::size_t run) {
     const Stimulus stimulus = make_run(run);
     const Comparison comparison =

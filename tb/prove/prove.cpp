@@ -21,7 +21,7 @@ class UnitProver {
         tuned_(tuned),
         reference_(reference),
         deadline_(seconds),
-        journal_(unit.a.name) {}
+        journal_(unit.name()) {}
 
   ProofReport run() {
     bool proved = false;

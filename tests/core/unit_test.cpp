@@ -167,12 +167,60 @@ TEST(Unit, MeaninglessCombinationsAreRefused) {
       {"mx9 --dsp none", "is for FPGAs"},
       {"mx9 --target xilinx --style reference --dsp all", "tuned style"},
       {"mx9 --unit quantizer --nan ones", "describe a dot unit"},
+      {"mx9+", "lacks a format"},
+      {"@2", "lacks a format"},
+      {"mx9+mx7", "did you mean"},
+      {"mx9+mx6@0", "1..1024"},
+      {"mx9+mx6@1.5", "whole number"},
+      {"mx9+mx4@32", "r must be in 1..32 for mx4 at rate 32"},
+      {"mx9+mxfp4 -r 16", "for mxfp4 with 16 elements"},
+      {"int8+mx9 --result int32", "for int and vsq"},
+      {"mx9+mx6 --unit quantizer", "one format"},
+      {"int2+int3+int4+int5+int6+int7+int8+int9+int10", "1..8 formats"},
+      {"fp16+fp8_e4m3 --like h100", "has -r 32"},
+      {"mx9 --tile 4", "MxN"},
+      {"mx9 --tile 17x1", "1..16"},
+      {"mx9 --tile 2x2x2", "MxN"},
+      {"mx9+mx4@2 --tile 16x16", "the limit is 16384"},
+      {"mx9 --tile 2x2 --unit quantizer", "describe a dot unit"},
+      {"mx9 --interleave 0", "1..255"},
+      {"mx9 --interleave 2 --latency 2", "a latency of 3 or more"},
+      {"mx9 --interleave 2 --acc port", "drop one"},
+      {"mx9 --acc port --latency 0 --load-on-valid", "needs registers"},
       {"mx9 --latancy 3", "did you mean '--latency'"},
       {"mx9 latency 3", "no option"},
       {"mx9 -r", "needs a value"}};
   for (const auto& refused : cases) {
     EXPECT_THAT([&] { parse_unit(refused.first); }, test::refuses_with(refused.second));
   }
+}
+
+TEST(Modes, EachIsItsFormatsOwnUnitAtItsRate) {
+  const std::vector<UnitConfig> modes = parse_unit("MX9+int4@2 -r 32 --tile 2x3").mode_units();
+  ASSERT_EQ(modes.size(), 2);
+  EXPECT_EQ(modes[0].arguments(), parse_unit("mx9 -r 32 --tile 2x3").arguments());
+  EXPECT_EQ(modes[1].arguments(), parse_unit("int4 --tile 2x3").arguments());
+  EXPECT_EQ(parse_unit("mx6@2").arguments(), parse_unit("mx6 -r 128").arguments());
+  const std::vector<UnitConfig> gpu = parse_unit("fp16+e4m3@2 --like h100").mode_units();
+  EXPECT_EQ(gpu[0].rounding.fraction_bits, 23);
+  EXPECT_EQ(gpu[1].rounding.fraction_bits, 13);
+}
+
+TEST(Modes, AreSpelledAsTheyWereGiven) {
+  for (const std::string line :
+       {"mx9+mx6@2+mx4@4", "mx6@2+mx9 -r 16", "int8+mx6 -f 12", "fp8+mx9 -f exact",
+        "mx9+mx4 --b mx4", "fp16+fp8_e4m3@2 --like h100", "mx4 --latency 4 --interleave 3",
+        "mx4+mx6 --tile 1x2 --load-on-valid"}) {
+    EXPECT_EQ(shell_line(parse_unit(line).arguments()), line);
+  }
+  EXPECT_EQ(parse_unit("mx4 --interleave 3").latency, 4);
+  EXPECT_EQ(parse_unit("mx9+mx6@2").default_top(), "bdr_dot_mx9_mx6x2");
+}
+
+TEST(Ports, AreAsWideAsTheWidestModeForEachOperandOfATile) {
+  EXPECT_EQ(port_summary(parse_unit("mx9+mx4@4+fp8 --tile 2x3 --acc port --latency 0")),
+            "format_i:2 a_elem_i:1536 a_micro_i:256 a_scale_i:256 a_mode_i:2 b_elem_i:2304 "
+            "b_micro_i:384 b_scale_i:384 b_mode_i:3 c_i:192 out_result_o:192");
 }
 
 TEST(Ports, FollowTheFormatAndTheOptions) {
