@@ -9,15 +9,41 @@
 
 namespace bdr {
 
+namespace {
+
+UnitResult zero_sums(const UnitConfig& unit) {
+  return {0, {}, std::vector<std::uint32_t>(unit.tile.cells() - 1)};
+}
+
+Codes quantize_beat(const UnitConfig& unit, const std::vector<std::uint32_t>& floats) {
+  if (std::ssize(floats) != unit.r) {
+    throw InputError("a beat takes {} floats, not {}; start from zero_beat()", unit.r,
+                     floats.size());
+  }
+  std::vector<float> values(unit.r);
+  std::ranges::transform(floats, values.begin(), [&](std::uint32_t bits) {
+    return static_cast<float>(decode_float(unit.source, bits).to_double());
+  });
+  return quantize(unit.a, values);
+}
+
+}  // namespace
+
 CycleModel::CycleModel(const UnitConfig& unit)
-    : unit_(unit), stages_(std::max(unit.latency - 1, 0)) {
+    : unit_(unit),
+      modes_(unit.cell().mode_units()),
+      stages_(std::max(unit.latency - 1, 0)),
+      output_{.result = zero_sums(unit)},
+      open_sums_(unit.interleave, zero_sums(unit)) {
   if (unit.kind == UnitKind::Quantizer) output_.result.codes = zero_codes(unit.a, unit.r);
   std::ranges::fill(stages_, output_);
 }
 
 UnitOutputs CycleModel::outputs(const UnitInputs& inputs) const {
   if (unit_.is_combinational()) return {true, true, compute(inputs.beat), true};
-  return {ready(inputs), inputs.rst_n && output_.valid, output_.result, output_.known};
+  const bool valid = inputs.rst_n && output_.valid;
+  // The sums of all turns pass through the result register, in idle cycles too.
+  return {ready(inputs), valid, output_.result, unit_.interleave > 1 ? valid : output_.known};
 }
 
 bool CycleModel::ready(const UnitInputs& inputs) const {
@@ -31,7 +57,8 @@ void CycleModel::clock(const UnitInputs& inputs) {
   Stage arriving = std::move(stages_.front());
   stages_.pop_front();
   output_.valid = arriving.valid && arriving.last;
-  if (arriving.valid || !unit_.accumulates()) {
+  if (inputs.rst_n && ++turn_ == unit_.interleave) turn_ = 0;
+  if (arriving.valid || idle_data_flows()) {
     output_.result = std::move(arriving.result);
     output_.known = arriving.known;
   } else if (unit_.latency == 1 && inputs.in_valid) {
@@ -48,35 +75,45 @@ UnitOutputs CycleModel::step(const UnitInputs& inputs) {
 void CycleModel::reset() {
   for (Stage& stage : stages_) stage.valid = false;
   output_.valid = false;
-  open_sum_ = 0;
+  std::ranges::fill(open_sums_, zero_sums(unit_));
+  turn_ = 0;
 }
+
+std::uint32_t CycleModel::open_sum(int cell) const { return open_sums_[turn_].sum_at(cell); }
 
 bool CycleModel::empty() const {
   return !output_.valid && std::ranges::none_of(stages_, &Stage::valid);
 }
 
+const UnitConfig* CycleModel::mode(int format) const {
+  if (!unit_.has_modes()) return &modes_.front();
+  return format >= 0 && format < std::ssize(modes_) ? &modes_[format] : nullptr;
+}
+
 UnitResult CycleModel::compute(const BeatInputs& beat) const {
-  if (unit_.kind == UnitKind::Dot) {
-    return {dot_beat(unit_, beat.a, beat.b, unit_.accumulates() ? open_sum_ : beat.c), {}};
-  }
-  if (std::ssize(beat.floats) != unit_.r) {
-    throw InputError("a beat takes {} floats, not {}; start from zero_beat()", unit_.r,
-                     beat.floats.size());
-  }
-  std::vector<float> values(unit_.r);
-  std::ranges::transform(beat.floats, values.begin(), [&](std::uint32_t bits) {
-    return static_cast<float>(decode_float(unit_.source, bits).to_double());
-  });
-  return {0, quantize(unit_.a, values)};
+  if (unit_.kind == UnitKind::Quantizer) return {0, quantize_beat(unit_, beat.floats)};
+  if (unit_.is_tile()) check_tile_beat(unit_.tile, beat, !unit_.accumulates());
+  UnitResult result = zero_sums(unit_);
+  for (int cell = 0; cell < unit_.tile.cells(); ++cell) result.sum_at(cell) = cell_sum(beat, cell);
+  return result;
+}
+
+std::uint32_t CycleModel::cell_sum(const BeatInputs& beat, int cell) const {
+  const std::uint32_t addend = unit_.accumulates() ? open_sum(cell) : beat.c_at(cell);
+  const UnitConfig* own = mode(beat.format);
+  if (own == nullptr) return unit_.result == ResultType::Int32 ? addend : unit_.rounding.nan;
+  const int columns = unit_.tile.columns;
+  return dot_beat(*own, beat.a_at(cell / columns), beat.b_at(cell % columns), addend);
 }
 
 CycleModel::Stage CycleModel::admit(const UnitInputs& inputs) {
+  const BeatInputs& beat = inputs.beat;
   const bool valid = inputs.in_valid && inputs.rst_n;
-  const bool has_data = !inputs.beat.a.elem.empty() || !inputs.beat.floats.empty();
-  // Without an accumulator, the data of an idle cycle flows to the outputs too.
-  if (!valid && (unit_.accumulates() || !has_data)) return {false, false, false, output_.result};
-  Stage stage{valid, inputs.beat.last || !unit_.accumulates(), true, compute(inputs.beat)};
-  open_sum_ = stage.last ? 0 : stage.result.sum;
+  const bool has_data =
+      !beat.a.elem.empty() || !beat.floats.empty() || mode(beat.format) == nullptr;
+  if (!valid && !(idle_data_flows() && has_data)) return {false, false, false, output_.result};
+  Stage stage{valid, beat.last || !unit_.accumulates(), true, compute(beat)};
+  if (unit_.accumulates()) open_sums_[turn_] = stage.last ? zero_sums(unit_) : stage.result;
   return stage;
 }
 

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <deque>
+#include <vector>
 
 #include "bdr/core/unit.h"
 #include "bdr/sim/pins.h"
@@ -22,11 +23,17 @@ class CycleModel {
   void clock(const UnitInputs& inputs);
   /// outputs(), then clock().
   UnitOutputs step(const UnitInputs& inputs);
-  /// The asynchronous reset: drops the beats in flight and the open sum.
+  /// The asynchronous reset: drops the beats in flight and the open sums.
   void reset();
 
-  /// The bits of the sum that the next beat is added to, with an internal accumulator.
-  [[nodiscard]] std::uint32_t open_sum() const { return open_sum_; }
+  /// The bits of the sum that a beat in this cycle is added to, with an internal accumulator.
+  [[nodiscard]] std::uint32_t open_sum(int cell = 0) const;
+  /// Which of the interleaved dot products has this cycle: 0 after a reset, then round and round.
+  [[nodiscard]] int turn() const { return turn_; }
+  /// What the beat gives if it is taken in this cycle.
+  [[nodiscard]] UnitResult compute(const BeatInputs& beat) const;
+  /// The lone unit of one format that works at this `format_i`; null past the last mode.
+  [[nodiscard]] const UnitConfig* mode(int format) const;
   /// True when no beat is in the pipeline and no result is waiting.
   [[nodiscard]] bool empty() const;
   [[nodiscard]] const UnitConfig& unit() const { return unit_; }
@@ -40,13 +47,19 @@ class CycleModel {
     UnitResult result;
   };
 
-  [[nodiscard]] UnitResult compute(const BeatInputs& beat) const;
+  [[nodiscard]] std::uint32_t cell_sum(const BeatInputs& beat, int cell) const;
+  // Whether the data of an idle cycle reaches the outputs too.
+  [[nodiscard]] bool idle_data_flows() const {
+    return !unit_.accumulates() && !unit_.load_on_valid;
+  }
   Stage admit(const UnitInputs& inputs);
 
   UnitConfig unit_;
+  std::vector<UnitConfig> modes_;
   std::deque<Stage> stages_;  ///< The registers before the result register, oldest first.
   Stage output_;
-  std::uint32_t open_sum_ = 0;
+  std::vector<UnitResult> open_sums_;  ///< By turn.
+  int turn_ = 0;
 };
 
 }  // namespace bdr

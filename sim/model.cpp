@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "bdr/support/error.h"
+
 namespace bdr {
 namespace {
 
@@ -117,6 +119,9 @@ Codes slice_beat(const Format& format, const Codes& row, std::size_t beat, int r
 }
 
 BeatTrace trace_beat(const UnitConfig& unit, const Codes& a, const Codes& b) {
+  if (unit.has_modes()) {
+    throw InputError("{} has several formats; take the beat's own from mode_units()", unit.name());
+  }
   check_codes(unit.a, a, unit.r);
   check_codes(unit.b, b, unit.r);
   BeatTrace trace;

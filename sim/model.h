@@ -47,7 +47,8 @@ struct BeatTrace {
 /// The r elements of beat number `beat` of a row. Past the row's end, every field is zero.
 Codes slice_beat(const Format& format, const Codes& row, std::size_t beat, int r);
 
-/// Throws InputError if an operand does not have the fields of r elements.
+/// One cell's beat, in a unit of one format such as those of UnitConfig::mode_units(). Throws
+/// InputError for several formats, or if an operand does not have the fields of r elements.
 BeatTrace trace_beat(const UnitConfig& unit, const Codes& a, const Codes& b);
 
 /// The bits of round(acc + s). A dot product starts from acc = 0.

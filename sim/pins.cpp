@@ -1,5 +1,6 @@
 #include "bdr/sim/pins.h"
 
+#include <algorithm>
 #include <stdexcept>
 #include <type_traits>
 
@@ -9,7 +10,29 @@
 namespace bdr {
 namespace {
 
-std::uint64_t item_mask(const Pin& pin) { return (std::uint64_t{1} << pin.item_bits) - 1; }
+std::uint64_t item_mask(const Port& port) { return (std::uint64_t{1} << port.item_bits) - 1; }
+
+bool is_operand(const Port& port) {
+  return port.name.starts_with("a_") || port.name.starts_with("b_");
+}
+
+// How many of a lone unit's ports a tile's port holds.
+int copies_in(const Port& port, TileShape tile) {
+  if (is_operand(port)) return port.name.starts_with("a_") ? tile.rows : tile.columns;
+  return port.name == "c_i" || port.name == "out_result_o" ? tile.cells() : 1;
+}
+
+std::uint32_t read_item(const Port& port, std::span<const std::uint32_t> frame, int first_bit) {
+  const int word = first_bit / 32;
+  const int shift = first_bit % 32;
+  std::uint64_t window = frame[word];
+  if (shift + port.item_bits > 32) window |= std::uint64_t{frame[word + 1]} << 32;
+  return static_cast<std::uint32_t>(window >> shift & item_mask(port));
+}
+
+void flip_bits(std::span<std::uint32_t> frame, int first_bit, int count) {
+  for (int bit = first_bit; bit < first_bit + count; ++bit) frame[bit / 32] ^= 1U << bit % 32;
+}
 
 template <typename CodesType, typename Visitor>
 void visit_code_field(std::string_view field, CodesType& codes, Visitor visit) {
@@ -19,42 +42,50 @@ void visit_code_field(std::string_view field, CodesType& codes, Visitor visit) {
   visit(codes.mode);
 }
 
-// Calls `visit` with the member of a UnitInputs or UnitOutputs that the port carries.
-template <typename Values, typename Visitor>
-void visit_pin_field(std::string_view name, Values& values, Visitor visit) {
+// Calls `visit` with the member of a UnitInputs or UnitOutputs that the slot carries.
+template <typename Slot, typename Values, typename Visitor>
+void visit_slot_field(const Slot& slot, Values& values, Visitor visit) {
+  const std::string_view name = slot.name;
   if constexpr (std::is_same_v<std::remove_const_t<Values>, UnitInputs>) {
-    if (name.starts_with("a_")) return visit_code_field(name.substr(2), values.beat.a, visit);
-    if (name.starts_with("b_")) return visit_code_field(name.substr(2), values.beat.b, visit);
-    if (name == "c_i") return visit(values.beat.c);
-    if (name == "in_data_i") return visit(values.beat.floats);
-    if (name == "in_last_i") return visit(values.beat.last);
+    auto& beat = values.beat;
+    if (name.starts_with("a_"))
+      return visit_code_field(name.substr(2), beat.a_at(slot.index), visit);
+    if (name.starts_with("b_"))
+      return visit_code_field(name.substr(2), beat.b_at(slot.index), visit);
+    if (name == "c_i") return visit(beat.c_at(slot.index));
+    if (name == "in_data_i") return visit(beat.floats);
+    if (name == "in_last_i") return visit(beat.last);
     if (name == "in_valid_i") return visit(values.in_valid);
     if (name == "out_ready_i") return visit(values.out_ready);
     if (name == "rst_ni") return visit(values.rst_n);
-    throw std::logic_error("no field for the port " + std::string(name));
+    if (name == "format_i") return visit(beat.format);
+    throw std::logic_error("no field for the port " + slot.name);
   } else {
     if (name == "in_ready_o") return visit(values.in_ready);
     if (name == "out_valid_o") return visit(values.out_valid);
-    if (name == "out_result_o") return visit(values.result.sum);
+    if (name == "out_result_o") return visit(values.result.sum_at(slot.index));
     visit_code_field(name.substr(4), values.result.codes, visit);
   }
 }
 
-template <typename Field>
-void pack_pin(const Pin& pin, const Field& field, std::span<std::uint32_t> frame) {
+// The slot's bits must be zero. A scalar always starts a word or is a single bit.
+template <typename Slot, typename Field>
+void pack_slot(const Slot& slot, const Field& field, std::span<std::uint32_t> frame) {
+  int word = slot.first_bit / 32;
+  int pending_bits = slot.first_bit % 32;
   if constexpr (std::is_integral_v<Field>) {
-    frame[pin.first_word] = field;
+    frame[word] |= static_cast<std::uint32_t>(field) << pending_bits;
   } else {
-    if (std::ssize(field) != pin.count) {
-      throw InputError("{} takes {} values, not {}; start from zero_beat()", pin.name, pin.count,
+    if (std::ssize(field) != slot.count) {
+      throw InputError("{} takes {} values, not {}; start from zero_beat()", slot.name, slot.count,
                        field.size());
     }
-    std::uint64_t pending = 0;
-    int pending_bits = 0;
-    int word = pin.first_word;
+    const std::uint64_t mask = item_mask(slot);
+    const int item_bits = slot.item_bits;
+    std::uint64_t pending = frame[word];
     for (const std::uint64_t value : field) {
-      pending |= (value & item_mask(pin)) << pending_bits;
-      pending_bits += pin.item_bits;
+      pending |= (value & mask) << pending_bits;
+      pending_bits += item_bits;
       if (pending_bits < 32) continue;
       frame[word++] = static_cast<std::uint32_t>(pending);
       pending >>= 32;
@@ -64,51 +95,74 @@ void pack_pin(const Pin& pin, const Field& field, std::span<std::uint32_t> frame
   }
 }
 
-template <typename Field>
-void unpack_pin(const Pin& pin, std::span<const std::uint32_t> frame, Field& field) {
+template <typename Slot, typename Field>
+void unpack_slot(const Slot& slot, std::span<const std::uint32_t> frame, Field& field) {
   if constexpr (std::is_integral_v<Field>) {
-    field = static_cast<Field>(pin.item(frame));
+    field = static_cast<Field>(read_item(slot, frame, slot.first_bit));
   } else {
-    field.resize(pin.count);
-    for (int i = 0; i < pin.count; ++i) field[i] = pin.item(frame, i);
+    field.resize(slot.count);
+    for (int i = 0; i < slot.count; ++i) {
+      field[i] = read_item(slot, frame, slot.first_bit + i * slot.item_bits);
+    }
   }
 }
 
-template <typename Values>
-void pack_pins(const std::vector<Pin>& pins, const Values& values, std::span<std::uint32_t> frame) {
-  for (const Pin& pin : pins) {
-    visit_pin_field(pin.name, values, [&](const auto& field) { pack_pin(pin, field, frame); });
+// The slots are in the order of their bits.
+template <typename Slots, typename Values>
+void pack_slots(const Slots& slots, const Values& values, std::span<std::uint32_t> frame) {
+  std::ranges::fill(frame, 0);
+  for (const auto& slot : slots) {
+    visit_slot_field(slot, values, [&](const auto& field) { pack_slot(slot, field, frame); });
   }
 }
 
-template <typename Values>
-Values unpack_pins(const std::vector<Pin>& pins, std::span<const std::uint32_t> frame) {
-  Values values;
-  for (const Pin& pin : pins) {
-    visit_pin_field(pin.name, values, [&](auto& field) { unpack_pin(pin, frame, field); });
+template <typename Slots, typename Values>
+void unpack_slots(const Slots& slots, std::span<const std::uint32_t> frame, Values& values) {
+  for (const auto& slot : slots) {
+    visit_slot_field(slot, values, [&](auto& field) { unpack_slot(slot, frame, field); });
   }
-  return values;
+}
+
+BeatInputs tile_beat(TileShape tile, const Codes& a, const Codes& b) {
+  BeatInputs beat{a, b, 0, {}};
+  beat.more_a.assign(tile.rows - 1, a);
+  beat.more_b.assign(tile.columns - 1, b);
+  beat.more_c.resize(tile.cells() - 1);
+  return beat;
 }
 
 }  // namespace
 
-BeatInputs zero_beat(const UnitConfig& unit) {
-  BeatInputs beat;
-  if (unit.kind == UnitKind::Quantizer) {
-    beat.floats.resize(unit.r);
-  } else {
-    beat.a = zero_codes(unit.a, unit.r);
-    beat.b = zero_codes(unit.b, unit.r);
+BeatInputs zero_beat(const UnitConfig& unit) { return zero_beat(unit, 0); }
+
+BeatInputs zero_beat(const UnitConfig& unit, int format) {
+  if (unit.kind == UnitKind::Quantizer) return {{}, {}, 0, std::vector<std::uint32_t>(unit.r)};
+  if (!unit.has_modes()) {
+    return tile_beat(unit.tile, zero_codes(unit.a, unit.r), zero_codes(unit.b, unit.r));
   }
+  BeatInputs beat = tile_beat(unit.tile, {}, {});
+  if (format >= 0 && format < std::ssize(unit.modes)) {
+    const UnitMode& mode = unit.modes[format];
+    const int length = unit.r * mode.rate;
+    beat = tile_beat(unit.tile, zero_codes(mode.a, length), zero_codes(mode.b, length));
+  }
+  beat.format = format;
   return beat;
 }
 
+void check_tile_beat(TileShape tile, const BeatInputs& beat, bool with_addends) {
+  const auto check = [&](const char* what, std::size_t more, int wanted) {
+    if (static_cast<int>(more) + 1 == wanted) return;
+    throw InputError("a {}x{} tile takes {} {}, not {}; start from zero_beat()", tile.rows,
+                     tile.columns, wanted, what, more + 1);
+  };
+  check("operands a", beat.more_a.size(), tile.rows);
+  check("operands b", beat.more_b.size(), tile.columns);
+  if (with_addends) check("addends", beat.more_c.size(), tile.cells());
+}
+
 std::uint32_t Pin::item(std::span<const std::uint32_t> frame, int index) const {
-  const int word = first_word + index * item_bits / 32;
-  const int shift = index * item_bits % 32;
-  std::uint64_t window = frame[word];
-  if (shift + item_bits > 32) window |= std::uint64_t{frame[word + 1]} << 32;
-  return static_cast<std::uint32_t>(window >> shift & item_mask(*this));
+  return read_item(*this, frame.subspan(first_word), index * item_bits);
 }
 
 void Pin::set_item(std::span<std::uint32_t> frame, int index, std::uint32_t value) const {
@@ -127,7 +181,7 @@ std::string Pin::hex(std::span<const std::uint32_t> frame) const {
   return text;
 }
 
-PinLayout::PinLayout(const UnitConfig& unit) {
+PinLayout::PinLayout(const UnitConfig& unit) : tile_(unit.tile) {
   for (const Port& port : unit_ports(unit)) {
     if (port.name == "clk_i") continue;
     const bool is_input = port.direction == Direction::Input;
@@ -136,6 +190,38 @@ PinLayout::PinLayout(const UnitConfig& unit) {
     words += pin.words();
     (is_input ? inputs_ : outputs_).push_back(pin);
   }
+  const UnitConfig cell = unit.cell();
+  const std::vector<Port> cell_ports = unit_ports(cell);
+  output_slots_ = slots_of(outputs_, cell_ports);
+  std::vector<Port> shared = cell_ports;
+  std::erase_if(shared, is_operand);
+  input_slots_.assign(std::size_t{1} << unit.format_bits(), slots_of(inputs_, shared));
+  const std::vector<UnitConfig> modes = cell.mode_units();
+  for (std::size_t code = 0; code < modes.size(); ++code) {
+    std::vector<Port> read = unit_ports(modes[code]);
+    read.insert(read.end(), shared.begin(), shared.end());
+    input_slots_[code] = slots_of(inputs_, read);
+  }
+}
+
+// `read` has the ports of a lone unit of one format.
+std::vector<PinLayout::Slot> PinLayout::slots_of(const std::vector<Pin>& pins,
+                                                 const std::vector<Port>& read) const {
+  std::vector<Slot> slots;
+  for (const Pin& pin : pins) {
+    const auto port = std::ranges::find(read, pin.name, &Port::name);
+    const int copies = port == read.end() ? 0 : copies_in(pin, tile_);
+    for (int index = 0; index < copies; ++index) {
+      slots.push_back({*port, index, 32 * pin.first_word + index * (pin.width() / copies)});
+    }
+  }
+  return slots;
+}
+
+const std::vector<PinLayout::Slot>& PinLayout::input_slots(int format) const {
+  if (input_slots_.size() == 1) return input_slots_.front();
+  if (format >= 0 && format < std::ssize(input_slots_)) return input_slots_[format];
+  throw InputError("format_i takes 0..{}, not {}", input_slots_.size() - 1, format);
 }
 
 const Pin* PinLayout::find(std::string_view name) const {
@@ -148,19 +234,37 @@ const Pin* PinLayout::find(std::string_view name) const {
 }
 
 void PinLayout::pack(const UnitInputs& values, std::span<std::uint32_t> frame) const {
-  pack_pins(inputs_, values, frame);
+  if (tile_.cells() > 1) check_tile_beat(tile_, values.beat, find("c_i") != nullptr);
+  pack_slots(input_slots(values.beat.format), values, frame.first(input_words_));
 }
 
 void PinLayout::pack(const UnitOutputs& values, std::span<std::uint32_t> frame) const {
-  pack_pins(outputs_, values, frame);
+  if (std::ssize(values.result.more_sums) + 1 < tile_.cells()) {
+    throw InputError("out_result_o takes {} sums, not {}", tile_.cells(),
+                     values.result.more_sums.size() + 1);
+  }
+  pack_slots(output_slots_, values, frame.first(output_words_));
 }
 
 UnitInputs PinLayout::unpack_inputs(std::span<const std::uint32_t> frame) const {
-  return unpack_pins<UnitInputs>(inputs_, frame);
+  UnitInputs values{.beat = tile_beat(tile_, {}, {})};
+  const int format = input_slots_.size() > 1 ? static_cast<int>(find("format_i")->item(frame)) : 0;
+  unpack_slots(input_slots(format), frame, values);
+  return values;
 }
 
 UnitOutputs PinLayout::unpack_outputs(std::span<const std::uint32_t> frame) const {
-  return unpack_pins<UnitOutputs>(outputs_, frame);
+  UnitOutputs values;
+  values.result.more_sums.resize(tile_.cells() - 1);
+  unpack_slots(output_slots_, frame, values);
+  return values;
+}
+
+std::vector<std::uint32_t> PinLayout::unread_bits(int format) const {
+  std::vector<std::uint32_t> frame(input_words_);
+  for (const Pin& pin : inputs_) flip_bits(frame, 32 * pin.first_word, pin.width());
+  for (const Slot& slot : input_slots(format)) flip_bits(frame, slot.first_bit, slot.width());
+  return frame;
 }
 
 }  // namespace bdr

@@ -65,8 +65,11 @@ struct UnitOutputs {
 
 /// A beat of the unit's size with every field zero.
 BeatInputs zero_beat(const UnitConfig& unit);
-/// The same in one mode of a unit of several formats.
+/// The same in one mode of a unit of several formats. Past the last mode, operands are empty.
 BeatInputs zero_beat(const UnitConfig& unit, int format);
+
+/// Throws InputError unless the beat has the operands of this tile and, if wanted, its addends.
+void check_tile_beat(TileShape tile, const BeatInputs& beat, bool with_addends);
 
 /// A port and its place in a frame.
 struct Pin : Port {
@@ -93,16 +96,33 @@ class PinLayout {
   /// Null when the unit has no such port.
   [[nodiscard]] const Pin* find(std::string_view name) const;
 
+  /// The bits that the beat's mode does not read become zero.
   void pack(const UnitInputs& values, std::span<std::uint32_t> frame) const;
   void pack(const UnitOutputs& values, std::span<std::uint32_t> frame) const;
   [[nodiscard]] UnitInputs unpack_inputs(std::span<const std::uint32_t> frame) const;
   [[nodiscard]] UnitOutputs unpack_outputs(std::span<const std::uint32_t> frame) const;
 
+  /// An input frame with a one for each bit of a port that is not read at this `format_i`.
+  [[nodiscard]] std::vector<std::uint32_t> unread_bits(int format) const;
+
  private:
+  // The items of one operand or cell, which may be a part of their port.
+  struct Slot : Port {
+    int index = 0;
+    int first_bit = 0;
+  };
+
+  [[nodiscard]] std::vector<Slot> slots_of(const std::vector<Pin>& pins,
+                                           const std::vector<Port>& read) const;
+  [[nodiscard]] const std::vector<Slot>& input_slots(int format) const;
+
   std::vector<Pin> inputs_;
   std::vector<Pin> outputs_;
   int input_words_ = 0;
   int output_words_ = 0;
+  TileShape tile_;
+  std::vector<std::vector<Slot>> input_slots_;  ///< For each code of `format_i`.
+  std::vector<Slot> output_slots_;
 };
 
 }  // namespace bdr
