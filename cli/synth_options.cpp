@@ -4,7 +4,7 @@
 
 namespace bdr::cli {
 
-void MappingArguments::declare(Arguments& arguments) {
+void MappingArguments::declare(Arguments& arguments, bool with_timeout) {
   arguments_.emplace(arguments);
   arguments.option(
       "--period", &period_ns,
@@ -17,7 +17,8 @@ void MappingArguments::declare(Arguments& arguments) {
   arguments.option("--wire-load", &wire_load_,
                    "Count wires by this model of the library, or by its `default` one");
   arguments.option("--effort", &effort_, "How hard to map: quick, normal (default) or high");
-  arguments.option("--timeout", &timeout_seconds_, "Seconds that each tool run may take");
+  if (with_timeout)
+    arguments.option("--timeout", &timeout_seconds_, "Seconds that each tool run may take");
 }
 
 SynthOptions MappingArguments::options(const Arguments& arguments) const {

@@ -12,7 +12,8 @@ namespace bdr::cli {
 
 class MappingArguments {
  public:
-  void declare(Arguments& arguments);
+  /// A command with a `--timeout` of its own leaves this one out.
+  void declare(Arguments& arguments, bool with_timeout = true);
   /// Throws InputError for a bad value or combination.
   [[nodiscard]] SynthOptions options(const Arguments& arguments) const;
   /// Runs the search of --period, with a line on standard error for each trial.
