@@ -79,9 +79,10 @@ struct Place {
   int lane = 0;   ///< For a Sum, see full_adder(). For an Output, the copy.
   int group = 0;  ///< The first of a run of nodes that no register cut may part.
   double arrival = 0;
+  int lead = 0;  ///< A Register is read this many cycles before the pipeline's last.
 };
 
-enum class SignalKind { Wire, Input, Output, Register, ResetRegister };
+enum class SignalKind { Wire, Input, Output, Register, ResetRegister, CutEnables };
 
 /// A named vector of a module. Constant bits are holes that the printer leaves out where it can.
 struct Signal {

@@ -109,8 +109,8 @@ class Scheduler {
     }
   }
 
-  // When each undecided node can be done if work starts in `first`, and that on registers in
-  // `register_cycle`. Run backward, it gives the latest starts, counted from the end.
+  // When each undecided node can be done if work starts in `first`, and that on registers their
+  // lead before `register_cycle`. Run backward, it gives the latest starts, counted from the end.
   [[nodiscard]] std::vector<Moment> moments(const std::vector<Group>& groups,
                                             const Neighbours& before, int first,
                                             int register_cycle) const {
@@ -119,7 +119,9 @@ class Scheduler {
       if (cycle_[group.front()] >= 0) continue;
       int cycle = 0;
       for (const int node : group) {
-        Moment start{place(node).role == Role::Register ? register_cycle : first, 0};
+        Moment start{first, 0};
+        if (place(node).role == Role::Register)
+          start.cycle = std::max(first, register_cycle - place(node).lead);
         for (const int other : before[node]) start = std::max(start, done[other]);
         if (start.ticks + delay_[node] > period_) start = {start.cycle + 1, 0};
         done[node] = {start.cycle, start.ticks + delay_[node]};
@@ -166,7 +168,8 @@ class Scheduler {
     constexpr int kAfter = 1;
     const auto vertex = [&](int node) {
       if (cycle_[node] >= 0 || last_cycle_ - latest[node].cycle <= cycle) return kBefore;
-      return earliest[node].cycle > cycle ? kAfter : 2 * place(node).group;
+      if (earliest[node].cycle > cycle) return kAfter;
+      return place(node).role == Role::Register ? kBefore : 2 * place(node).group;
     };
     MinCut graph(2 * netlist_.size());
     for (const int node : order_) {
@@ -211,7 +214,8 @@ class Scheduler {
     for (const int node : order_) {
       int start = only_from_registers && place(node).role != Role::Register ? -1 : 0;
       for (const int other : fanins_[node]) {
-        if (cycle_[other] == cycle_[node]) start = std::max(start, ticks[other]);
+        if (ticks[other] >= 0)
+          start = std::max(start, cycle_[other] == cycle_[node] ? ticks[other] : 0);
       }
       if (start >= 0) ticks[node] = start + delay_[node];
     }

@@ -14,11 +14,11 @@ struct Schedule {
   int last_cycle = 0;
   std::vector<int> cut_bits;  ///< The flip-flops after each cycle but the last.
   double stage_delay = 0;     ///< Of the slowest cycle, in NAND2 delays.
-  double loop_delay = 0;      ///< Of the longest path from an existing register.
+  double loop_delay = 0;      ///< Of the slowest cycle on a path from an existing register.
 };
 
 /// Schedules the logic behind `results`. The top's inputs are in cycle 0 and logic starts in
-/// `first_cycle`. The results, and registers that already exist, are in `last_cycle`.
+/// `first_cycle`. The results are in `last_cycle`, and an existing register its lead before it.
 Schedule schedule(const Netlist& netlist, const Word& results, int first_cycle, int last_cycle);
 
 }  // namespace bdr::hw

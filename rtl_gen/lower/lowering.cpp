@@ -40,7 +40,9 @@ class Lowering::Builder {
   Lowered operator()(const op::Constant& op) const { return {constant_word(op.bits, node_.width)}; }
   Lowered operator()(const op::Input& /*op*/) const { return source(SignalKind::Input); }
   Lowered operator()(const op::Register& op) const {
-    return source(op.resets ? SignalKind::ResetRegister : SignalKind::Register);
+    Lowered state = source(op.resets ? SignalKind::ResetRegister : SignalKind::Register);
+    for (const Bit bit : state.bits) lowering_.netlist_.places[bit.node()].lead = op.lead;
+    return state;
   }
   Lowered operator()(const op::Output& op) const {
     if (!lowering_.outputs_.contains(op.module.get())) lowering_.instantiate(*op.module);
@@ -192,6 +194,11 @@ void Lowering::build(const words::Design& design) {
   netlist_.modules[kTopModule].description = design.description;
   for (const words::Value& input : design.inputs) bits(input);
   bits(design.advance);
+  if (!design.cut_enables.empty()) {
+    const Word enables = bits(design.cut_enables);
+    netlist_.signals.push_back({SignalKind::CutEnables, kTopModule, "load", enables,
+                                "Bit i loads cut i. A tool can gate that cut's clock with it."});
+  }
   bits(design.pipelined);
   for (const words::Load& load : design.loads) {
     if (load.state.empty()) continue;

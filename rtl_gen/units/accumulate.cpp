@@ -20,7 +20,14 @@ struct Summands {
   Value s;
   Sum s_exponent;  // The biased FP32 exponent of s's lowest bit.
   Element c;
+  Value is_valid;
 };
+
+// An idle turn of an interleaved unit adds 0, and so keeps its sum.
+Value if_valid(const Value& value, const Value& is_valid) {
+  if (is_valid.empty() || value.empty()) return value;
+  return within(value.range().hull({}), value & is_valid);
+}
 
 // c + s before rounding, exact but for a sticky lowest bit.
 struct RawSum {
@@ -38,6 +45,7 @@ Value headroom_of(const Value& exponent) {
 // s stays as it is and c moves along a window that reaches past both of its ends. No normalizer
 // comes before the adder, which suits a wide s.
 RawSum add_in_wide_window(const Summands& in) {
+  const Value valid_s = if_valid(in.s, in.is_valid);
   const int s_bits = in.s.range().magnitude_bits();
   const int c_place = kRoundingReach + s_bits + 2;  // From here up, s cannot change c.
   const int width = c_place + kPrecision;
@@ -45,7 +53,7 @@ RawSum add_in_wide_window(const Summands& in) {
       named("window_exponent", in.s_exponent + (width - 1 - kRoundingReach),
             "s stays where it is, and c moves along a window that reaches past both of its ends.");
   const Value distance = named("distance", window_exponent - in.c.exponent);
-  const Value c_moves = named("c_moves", ~distance.is_negative() & any(in.s),
+  const Value c_moves = named("c_moves", ~distance.is_negative() & any(valid_s),
                               "Otherwise c stays on top, and s can only tip its rounding.");
   const Value amount =
       within(Range::between(0, std::max(0.0, distance.range().high)), distance & c_moves);
@@ -54,7 +62,7 @@ RawSum add_in_wide_window(const Summands& in) {
 
   const int upper_bits = width - kRoundingReach;
   const Value s =
-      named("s_flipped", as_signed(resized(in.s, in.s.range().value_bits() + 1) ^ in.c.sign),
+      named("s_flipped", as_signed(resized(valid_s, in.s.range().value_bits() + 1) ^ in.c.sign),
             "c counts as positive, so a negative c negates s here and the result later.");
   const Value upper = named(
       "upper_sum", (slice(c, kRoundingReach, upper_bits) + s + in.c.sign).low_bits(upper_bits + 2));
@@ -67,17 +75,20 @@ RawSum add_in_wide_window(const Summands& in) {
 // s is normalized first, so the smaller side is shifted under the larger in a narrow window.
 // Leaving out steps of the normalizer saves more than the few bits that it adds to the window.
 RawSum add_in_narrow_window(const Summands& in, int shift_bits, int skipped_bits) {
-  const Value s_sign = named("s_sign", in.s.is_negative());
+  Value s_sign = named("s_sign", in.s.is_negative());
   const int s_bits = std::max(1, in.s.range().value_bits());
   const int largest_shift = (1 << shift_bits) - (1 << skipped_bits);
   const int slack = std::max((1 << skipped_bits) - 1, s_bits - largest_shift);
-  const Normalized s =
+  Normalized s =
       normalize("s_normal", resized(in.s, s_bits), s_sign, {shift_bits, s_bits, skipped_bits});
+  s.bits = if_valid(s.bits, in.is_valid);
+  s_sign = if_valid(s_sign, in.is_valid);
   const Value s_is_nonzero =
       named("s_is_nonzero", s_sign | any(slice(s.bits, s_bits - 1 - slack, slack + 1)),
             fmt::format("s is normalized to within {} bits, which is cheaper than to do it fully.",
                         slack));
-  const Value s_exponent = named("s_exponent", in.s_exponent + (s_bits - 1) - s.shift);
+  const Value s_exponent =
+      if_valid(named("s_exponent", in.s_exponent + (s_bits - 1) - s.shift), in.is_valid);
   const Value distance = named("distance", s_exponent - in.c.exponent);
   const Value s_is_larger = named("s_is_larger", ~distance.is_negative() & s_is_nonzero,
                                   "The smaller side is shifted under the larger.");
@@ -171,9 +182,14 @@ std::vector<RawSum> ways_to_add(const Summands& in) {
   return ways;
 }
 
+Value input_valid(Module& module, const BeatSum& sum) {
+  return module.input("valid_i", sum.is_valid, "s counts as 0 while it is low", "beat_valid");
+}
+
 Value accumulate_int32(const BeatSum& sum, const Value& c) {
   Module module("accumulate", "accumulate", "Integer accumulate: c + s, which wraps at 32 bits.");
-  const Value s = module.input("sum_i", sum.value, "s", "beat_sum");
+  const Value beat = module.input("sum_i", sum.value, "s", "beat_sum");
+  const Value s = if_valid(beat, input_valid(module, sum));
   return module.output(
       "result_o", named("result", (module.input("c_i", c, "", "addend") + s).low_bits(c.width())));
 }
@@ -195,9 +211,12 @@ Value accumulate(const UnitConfig& unit, const BeatSum& sum, const Value& c) {
   const Value exponent = module.input("exponent_i", sum.exponent, "", "beat_exponent");
   const Value mode =
       module.input("mode_exponent_i", sum.shared_exponent, "adds to the exponent", "mode_exponent");
-  const NonFinite non_finite = input_non_finite(module, sum.non_finite);
+  NonFinite non_finite = input_non_finite(module, sum.non_finite);
+  const Value is_valid = input_valid(module, sum);
+  for (Value* flag : {&non_finite.nan, &non_finite.plus_infinity, &non_finite.minus_infinity})
+    *flag = if_valid(*flag, is_valid);
   const Summands in{s, exponent + mode + (sum.offset + kFp32.bias()),
-                    decode_float("c", module.input("c_i", c, "FP32", "addend"), kFp32)};
+                    decode_float("c", module.input("c_i", c, "FP32", "addend"), kFp32), is_valid};
   std::vector<Value> results;
   for (const RawSum& way : holds_c ? std::vector{already_added(in)} : ways_to_add(in)) {
     results.push_back(

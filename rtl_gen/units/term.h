@@ -46,6 +46,7 @@ struct BeatSum {
   Value shared_exponent;
   int offset = 0;
   NonFinite non_finite;
+  Value is_valid{};  ///< If given, s counts as 0 while it is low.
 };
 
 /// Brings the flags in, and gives one bit of each.

@@ -40,7 +40,7 @@ class TopBuilder {
 
  private:
   // The data outputs, in port order.
-  Value datapath(const Value& c) {
+  Value datapath(const Value& c, const Value& is_valid = {}) {
     if (unit_.kind == UnitKind::Quantizer) {
       design_.description =
           fmt::format("Converts {} floats per beat to {}.", unit_.r, unit_.a.name);
@@ -55,15 +55,20 @@ class TopBuilder {
                      pins_[name + "_scale_i"], pins_[name + "_mode_i"]};
     };
     const Terms terms = hadamard_terms(unit_, operand("a", unit_.a), operand("b", unit_.b));
-    return accumulate(unit_,
-                      unit_.addend == AddendJoin::Window ? reduce_with_addend(unit_, terms, c)
-                                                         : reduce_terms(unit_, terms),
-                      c);
+    if (unit_.addend == AddendJoin::Window) {
+      const Value result = accumulate(unit_, reduce_with_addend(unit_, terms, c), c);
+      if (is_valid.empty()) return result;
+      return named("next_sum", select(is_valid, result, c),
+                   "The window could cut c, so an idle turn's sum goes around it.");
+    }
+    BeatSum sum = reduce_terms(unit_, terms);
+    sum.is_valid = is_valid;
+    return accumulate(unit_, sum, c);
   }
 
   Value registered_results() {
     const int latency = unit_.latency;
-    const Value valid = state("valid_q", latency, true,
+    const Value valid = state("valid_q", latency, {true, loop_lead()},
                               "Bit i: a beat is behind cut i + 1. The top bit: a result is ready.");
     pins_["out_valid_o"] = valid.top();
     if (unit_.backpressure) {
@@ -72,34 +77,62 @@ class TopBuilder {
       pins_["in_ready_o"] = design_.advance;
     }
     const Value beats = concat({pins_["in_valid_i"], resized(valid, latency - 1)});
+    if (unit_.load_on_valid) {
+      // The cuts inside an interleaved loop also hold the sums of idle turns.
+      const Value in_loop = concat(std::vector(loop_lead(), flag(true)));
+      design_.cut_enables =
+          concat({resized(beats, latency - 1 - loop_lead()), in_loop}) & design_.advance;
+    }
     if (unit_.accumulates()) return accumulator(valid, beats);
     design_.pipelined = datapath(pins_["c_i"]);
-    Value result = state("result_q", design_.pipelined.width(), false, last_cut("the result"));
-    design_.loads = {{result, design_.pipelined, design_.advance}, {valid, beats, design_.advance}};
+    Value result = state("result_q", design_.pipelined.width(), {}, last_cut("the result"));
+    design_.loads = {
+        {result, design_.pipelined, unit_.load_on_valid ? takes_beat(beats) : design_.advance},
+        {valid, beats, design_.advance}};
     return result;
   }
 
   Value accumulator(const Value& valid, const Value& beats) {
     const int latency = unit_.latency;
-    const Value last = state("last_q", latency - 1, false,
-                             "Bit i: the beat behind cut i + 1 ends its dot product.");
-    const Value is_open = state("sum_is_open_q", 1, true,
-                                "Set between the first and the last beat of a dot product.");
-    Value sum = state("accumulator_q", kFp32.bits(), false,
+    const bool takes_turns = unit_.interleave > 1;
+    const Value last =
+        state("last_q", latency - 1, {}, "Bit i: the beat behind cut i + 1 ends its dot product.");
+    const Value is_open =
+        state("sum_is_open_q", unit_.interleave, {true, loop_lead()},
+              takes_turns ? "A bit for each turn, set while its dot product is running. The top "
+                            "one belongs to the sum in accumulator_q."
+                          : "Set between the first and the last beat of a dot product.");
+    Value sum = state("accumulator_q", kFp32.bits() * unit_.tile.cells(), {false, loop_lead()},
                       last_cut("the running sum, and after a last beat the result"));
     // These gates stay in the top, where synthesis keeps them, so a power-up X ends here.
-    design_.pipelined =
-        datapath(named("sum_so_far", sum & is_open, "Each dot product starts from +0."));
+    const Value so_far =
+        named("sum_so_far", sum & is_open.top(), "Each dot product starts from +0.");
     const Value lasts = concat({pins_["in_last_i"], last});
-    const Value adds =
-        unit_.backpressure ? named("adds_beat", design_.advance & beats.top()) : beats.top();
-    design_.loads = {
-        {sum, design_.pipelined, adds},
-        {is_open, ~lasts.top(), adds},
-        {last, resized(lasts, latency - 1), design_.advance},
-        {valid, concat({resized(beats, latency - 1), beats.top() & lasts.top()}), design_.advance}};
+    if (takes_turns) {
+      const int entry = latency - unit_.interleave;
+      design_.pipelined = datapath(so_far, beats[entry]);
+      const Value stays_open = select(beats[entry], ~lasts[entry], is_open.top());
+      design_.loads = {
+          {sum, design_.pipelined, design_.advance},
+          {is_open, concat({stays_open, resized(is_open, loop_lead())}), design_.advance}};
+    } else {
+      design_.pipelined = datapath(so_far);
+      const Value adds = takes_beat(beats);
+      design_.loads = {{sum, design_.pipelined, adds}, {is_open, ~lasts.top(), adds}};
+    }
+    design_.loads.push_back({last, resized(lasts, latency - 1), design_.advance});
+    design_.loads.push_back(
+        {valid, concat({resized(beats, latency - 1), beats.top() & lasts.top()}), design_.advance});
     return sum;
   }
+
+  // Whether a beat enters the last cut.
+  [[nodiscard]] Value takes_beat(const Value& beats) const {
+    return unit_.backpressure ? named("adds_beat", design_.advance & beats.top()) : beats.top();
+  }
+
+  // The register cuts that the accumulator's loop has besides the last.
+  [[nodiscard]] int loop_lead() const { return unit_.interleave - 1; }
 
   [[nodiscard]] std::string last_cut(const char* content) const {
     return fmt::format("Register cut {0} of {0}: {1}.", unit_.latency, content);

@@ -10,7 +10,8 @@ namespace {
 
 LiveSignal trimmed(const Signal& signal, const std::vector<bool>& live) {
   const bool is_port = signal.kind == SignalKind::Input || signal.kind == SignalKind::Output;
-  if (is_port && signal.module == kTopModule) return {&signal, 0, signal.bits};
+  if ((is_port && signal.module == kTopModule) || signal.kind == SignalKind::CutEnables)
+    return {&signal, 0, signal.bits};
   Word bits = signal.bits;
   for (std::size_t i = 0; i < bits.size(); ++i) {
     const auto is_read = [&](const Word& copy) { return live[copy[i].node()]; };
@@ -32,7 +33,8 @@ DesignFacts::DesignFacts(const Netlist& design, const Schedule& schedule)
       live(design.live_nodes()),
       uses(design.size()),
       signals(design.modules.size()),
-      clocked(design.modules.size()) {
+      clocked(design.modules.size()),
+      cuts(design.modules.size()) {
   const auto count_uses = [&](const Word& bits) {
     for (const Bit bit : bits) ++uses[bit.node()];
   };
@@ -42,7 +44,11 @@ DesignFacts::DesignFacts(const Netlist& design, const Schedule& schedule)
   for (int node = 0; node < netlist.size(); ++node) {
     if (live[node] && netlist.places[node].role != Role::Output) count_uses(netlist.fanin(node));
     if (is_delayed(node)) needs_clock(netlist.places[node].module);
+    for (int cut = plan.cycle[node] + 1; cut <= plan.last_read[node]; ++cut)
+      cuts[netlist.places[node].module].insert(cut);
   }
+  for (int id = static_cast<int>(cuts.size()) - 1; id > kTopModule; --id)
+    cuts[netlist.modules[id].parent].insert(cuts[id].begin(), cuts[id].end());
   for (const Signal& signal : netlist.signals) {
     const LiveSignal kept = trimmed(signal, live);
     if (kept.bits.empty()) continue;
@@ -50,6 +56,7 @@ DesignFacts::DesignFacts(const Netlist& design, const Schedule& schedule)
     count_uses(signal.next);
     signals[signal.module].push_back(kept);
     if (kept.is_register()) needs_clock(signal.module);
+    has_cut_enables |= kept.is(SignalKind::CutEnables);
   }
   Names taken;
   for (int id = 0; id < std::ssize(signals); ++id) {

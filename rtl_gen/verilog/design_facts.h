@@ -1,6 +1,7 @@
 // What the printing of every module needs to know about the whole design.
 #pragma once
 
+#include <set>
 #include <string>
 #include <vector>
 
@@ -39,6 +40,8 @@ struct DesignFacts {
   std::vector<int> uses;
   std::vector<std::vector<LiveSignal>> signals;  ///< Per module.
   std::vector<bool> clocked;
+  std::vector<std::set<int>> cuts;  ///< Those that a module or its submodules hold, from 1.
+  bool has_cut_enables = false;
   std::vector<std::string> names;  ///< Of the modules, made unique, without the top's in front.
 };
 

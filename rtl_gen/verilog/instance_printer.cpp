@@ -162,6 +162,10 @@ void InstancePrinter::print_instances(int child) {
   if (facts_.clocked[child]) {
     connections.emplace_back(".clk_i(clk_i)");
     if (!enable_.empty()) connections.push_back(fmt::format(".advance_i({})", enable_));
+    if (const std::set<int>& cuts = facts_.cuts[child]; facts_.has_cut_enables) {
+      connections.push_back(
+          fmt::format(".load_i({})", logic_.cut_enables(*cuts.begin(), *cuts.rbegin())));
+    }
   }
   const auto connect = [&](const LiveSignal& port, const std::string& value) {
     connections.push_back(fmt::format(".{}({})", port.signal->name, value));

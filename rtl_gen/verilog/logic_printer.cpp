@@ -70,6 +70,17 @@ Wire& LogicPrinter::define(const std::string& name, const Word& bits, int low,
   return wire;
 }
 
+Wire& LogicPrinter::declare_cut_enables(const std::string& name, int first, int last) {
+  cut_enables_ = &declare(name, Word(last - first + 1), first);
+  return *cut_enables_;
+}
+
+std::string LogicPrinter::cut_enables(int first, int last) {
+  std::vector<Expression> bits;
+  for (int cut = first; cut <= last; ++cut) bits.push_back({0, cut_enables_, cut});
+  return print_vector(bits);
+}
+
 void LogicPrinter::statement(const std::string& text, int indent) {
   print_registers();
   text_ += wrap_statement(text, indent);
@@ -117,18 +128,23 @@ void LogicPrinter::add_cut(int cut) {
 // Registers wait for the next statement, so that a run of them shares one block.
 void LogicPrinter::print_registers() {
   if (unprinted_.empty()) return;
-  const std::vector<Bank> banks = std::exchange(unprinted_, {});
+  std::vector<Bank> banks = std::exchange(unprinted_, {});
   const auto [first, last] = std::ranges::minmax(banks, {}, &Bank::cut);
   paragraph(fmt::format("Register {} of {}.", cuts_text(first.cut, last.cut),
                         facts_.plan.last_cycle + 1));
   for (const Bank& bank : banks)
     statement(fmt::format("reg {}{};", bank.wire->range(), bank.wire->name));
   statement("always @(posedge clk_i) begin");
-  if (!enable_.empty()) statement(fmt::format("if ({}) begin", enable_), 4);
+  if (cut_enables_ != nullptr) std::ranges::stable_sort(banks, {}, &Bank::cut);
+  std::string open;  // The condition of the block that is being written.
   for (const Bank& bank : banks) {
-    statement(fmt::format("{} <= {};", bank.wire->name, bank.next), enable_.empty() ? 4 : 6);
+    const std::string enable = cut_enables_ == nullptr ? enable_ : cut_enables(bank.cut, bank.cut);
+    if (enable != open && !open.empty()) statement("end", 4);
+    if (enable != open) statement(fmt::format("if ({}) begin", enable), 4);
+    open = enable;
+    statement(fmt::format("{} <= {};", bank.wire->name, bank.next), open.empty() ? 4 : 6);
   }
-  if (!enable_.empty()) statement("end", 4);
+  if (!open.empty()) statement("end", 4);
   statement("end");
   paragraph();
 }

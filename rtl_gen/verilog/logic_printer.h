@@ -30,6 +30,11 @@ class LogicPrinter {
   /// Whether the bit can be read in that cycle with no further statement.
   [[nodiscard]] bool is_ready(Bit bit, int cycle) const;
 
+  /// Declares the wire whose bit i loads cut i, in place of the one enable.
+  Wire& declare_cut_enables(const std::string& name, int first, int last);
+  /// Those bits of it, as Verilog.
+  std::string cut_enables(int first, int last);
+
   void statement(const std::string& text, int indent = 2);
   /// Starts a paragraph, with this comment if there is one.
   void paragraph(const std::string& comment = "");
@@ -77,6 +82,7 @@ class LogicPrinter {
   const DesignFacts& facts_;
   std::string top_;
   std::string enable_;
+  Wire* cut_enables_ = nullptr;
   std::deque<Wire> wires_;
   std::deque<Held> held_;
   std::vector<Bank> unprinted_;

@@ -48,7 +48,7 @@ class ModulePrinter {
   };
 
   [[nodiscard]] std::string enable() const {
-    if (options_.advance == kOne) return "";
+    if (options_.advance == kOne || facts_.has_cut_enables) return "";
     if (id_ != kTopModule) return "advance_i";
     return options_.top == "advance" ? "advance_1" : "advance";
   }
@@ -61,6 +61,8 @@ class ModulePrinter {
         ports.push_back({"rst_ni", "input  wire ", "asynchronous, active low; control state only"});
       } else if (!enable().empty()) {
         ports.push_back({enable(), "input  wire ", "low holds every register"});
+      } else if (cut_enables_ != nullptr) {
+        ports.push_back({"load_i", "input  wire " + cut_enables_->range(), "bit i loads cut i"});
       }
     }
     for (const LiveSignal& port : facts_.signals[id_]) {
@@ -103,6 +105,10 @@ class ModulePrinter {
   }
 
   void declare_sources() {
+    if (const std::set<int>& cuts = facts_.cuts[id_];
+        facts_.has_cut_enables && id_ != kTopModule && !cuts.empty()) {
+      cut_enables_ = &logic_.declare_cut_enables("load_i", *cuts.begin(), *cuts.rbegin());
+    }
     for (const LiveSignal& source : facts_.signals[id_]) {
       if (source.is(SignalKind::Output)) logic_.names.unique(source.signal->name);
       if (!source.is(SignalKind::Input) && !source.is_register()) continue;
@@ -129,6 +135,8 @@ class ModulePrinter {
         instances_.print(module);
       } else if (step->is(SignalKind::Wire)) {
         print_wire(*step);
+      } else if (step->is(SignalKind::CutEnables)) {
+        print_cut_enables(*step);
       }
     }
     print_registers(SignalKind::Register);
@@ -141,6 +149,14 @@ class ModulePrinter {
                       print_vector(logic_.expressions(step->bits, facts_.cycle_of(*step),
                                                       without_direction(name)))));
     }
+  }
+
+  void print_cut_enables(const LiveSignal& enables) {
+    const std::string& name = enables.signal->name;
+    logic_.paragraph(enables.signal->meaning);
+    const std::string value = print_vector(logic_.expressions(enables.bits, -1, name));
+    const Wire& wire = logic_.declare_cut_enables(name, 1, width_of(enables.bits));
+    logic_.statement(fmt::format("wire {}{} = {};", wire.range(), wire.name, value));
   }
 
   // A wire that a cut runs through is printed once for each side.
@@ -207,6 +223,7 @@ class ModulePrinter {
   int id_;
   LogicPrinter logic_;
   InstancePrinter instances_;
+  const Wire* cut_enables_ = nullptr;  // The port of a submodule.
   std::vector<std::pair<const Signal*, std::string>> registers_;
 };
 

@@ -29,8 +29,8 @@ Value input(const std::string& name, int width, int count, const std::string& me
   return Value({op::Input{}, {}, Range::of_unsigned(width), width, count, name, meaning});
 }
 
-Value state(const std::string& name, int width, bool resets, const std::string& reason) {
-  return named(name, word_of(op::Register{resets}, {}, width), reason);
+Value state(const std::string& name, int width, op::Register kind, const std::string& reason) {
+  return named(name, word_of(kind, {}, width), reason);
 }
 
 }  // namespace bdr::words

@@ -46,7 +46,7 @@ class Module {
 Value input(const std::string& name, int width, int count = 1, const std::string& meaning = "");
 
 /// The output of a register of the top module. A Design says what it loads.
-Value state(const std::string& name, int width, bool resets, const std::string& reason);
+Value state(const std::string& name, int width, op::Register kind, const std::string& reason);
 
 struct Load {
   Value state;
@@ -62,6 +62,7 @@ struct Design {
   /// The logic behind this is spread over the pipeline's cycles. It is loaded in the last one.
   Value pipelined{};
   Value advance = flag(true);  ///< While it is low, the pipeline holds.
+  Value cut_enables{};         ///< If given, bit i loads cut i + 1 in place of `advance`.
 };
 
 }  // namespace bdr::words

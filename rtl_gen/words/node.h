@@ -59,6 +59,7 @@ struct Constant {
 struct Input {};  ///< A port of the module that reads it.
 struct Register {
   bool resets = false;
+  int lead = 0;  ///< The pipeline reads it this many cycles before its last.
 };
 struct Output {  ///< A port of an array of instances, with one item for each.
   std::shared_ptr<const ModuleBody> module;
