@@ -1,9 +1,11 @@
 #include "bdr/tb/prove/sums.h"
 
 #include <algorithm>
+#include <functional>
 #include <set>
 
 #include "bdr/support/interrupt.h"
+#include "bdr/tb/prove/carries.h"
 
 namespace bdr::proof {
 namespace {
@@ -27,6 +29,17 @@ std::vector<int> group_of_nodes(const Graph& graph, const Word& roots,
                                                         : kManyGroups;
   }
   return group_of;
+}
+
+// The word, with any fast adders that join the groups made into ripple adders.
+Word rippled(Graph& graph, const Word& word, const std::vector<Word>& groups,
+             const Deadline& deadline) {
+  const std::vector<int> group_of = group_of_nodes(graph, word, groups);
+  const auto joins = [&](NodeId id) { return group_of[id] == kManyGroups; };
+  WeightedSum sum(word.size());
+  sum.add(word, 1);
+  if (sum.rewritten(graph, std::not_fn(joins))) return word;
+  return with_ripple_carries(graph, word, joins, deadline);
 }
 
 // One sum per group, each 0 at all-zero inputs, that together equal `sum`.
@@ -130,14 +143,16 @@ Decision SumProver::prove_group(GroupClaim claim, const Word& inputs, const Dead
 std::optional<Decision> SumProver::prove(const SumClaim& claim, const std::vector<Word>& groups,
                                          const Deadline& deadline) {
   if (claim.wide.size() > kWideBits) return std::nullopt;
-  WeightedSum difference(claim.narrow.size());
-  difference.add(claim.narrow, 1);
-  difference.add(claim.wide, 0 - Wide{1});
-  WeightedSum total(claim.wide.size());
-  total.add(claim.wide, 1);
+  const Word narrow = rippled(graph_, claim.narrow, groups, deadline);
+  const Word wide = rippled(graph_, claim.wide, groups, deadline);
+  WeightedSum difference(narrow.size());
+  difference.add(narrow, 1);
+  difference.add(wide, 0 - Wide{1});
+  WeightedSum total(wide.size());
+  total.add(wide, 1);
   const Word facts = conjuncts(graph_, claim.facts);
   const std::vector<int> group_of =
-      group_of_nodes(graph_, joined(joined(claim.narrow, claim.wide), facts), groups);
+      group_of_nodes(graph_, joined(joined(narrow, wide), facts), groups);
   const auto differences = split_sum(graph_, difference, group_of, groups.size());
   const auto shares = split_sum(graph_, total, group_of, groups.size());
   if (!differences || !shares) return std::nullopt;
