@@ -324,7 +324,11 @@ std::vector<std::string> UnitConfig::arguments() const {
 }
 
 std::string UnitConfig::default_top() const {
-  std::string top = fmt::format("bdr_{}_{}", choice_word(kind, kKindNames), name());
+  // Verilator renames a module past 127 letters, and submodules add to the name.
+  constexpr std::size_t kLongestList = 56;
+  const bool is_long = has_modes() && name().size() > kLongestList;
+  std::string top = fmt::format("bdr_{}_{}", choice_word(kind, kKindNames),
+                                is_long ? fmt::format("{}_formats", modes.size()) : name());
   if (!options().b.empty()) top += "_x_" + b.name;
   std::erase(top, '=');
   std::ranges::replace(top, '@', 'x');

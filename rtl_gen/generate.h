@@ -31,6 +31,8 @@ struct Rtl {
   double stage_delay = 0;           ///< Tuned style: the slowest stage, in NAND2 delays.
   double loop_delay = 0;            ///< Tuned style: the accumulator's loop, in NAND2 delays.
   std::vector<std::string> library_options{};  ///< Those of the costs that shaped it.
+  double estimated_area =
+      0;  ///< Tuned style: the datapath's gates and cuts, by the target's costs.
 
   [[nodiscard]] bool loop_is_the_limit() const {
     return loop_delay > 0 && loop_delay >= stage_delay;
@@ -56,6 +58,7 @@ struct GateCosts {
   GateCost mux2{42, 1.8};
   GateCost full_adder{113, 3.6};
   std::vector<std::string> library_options{};  ///< What tells `bdr gen` to use these costs.
+  double flip_flop_area = 96;
 };
 
 /// The same, with the tuned style's structures chosen for a library. An FPGA unit ignores `costs`.

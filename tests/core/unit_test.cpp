@@ -107,7 +107,8 @@ TEST(Unit, EveryOptionSurvivesArgumentsAndStoredText) {
   for (const std::string line :
        {"mx6 --unit quantizer --from fp16 --latency 3 --optimize speed --backpressure",
         "fp8_e4m3 --b fp8_e5m2 --like h100 --style reference --acc port --target ice40",
-        "fp16 --like v100", "int8 --result int32 --target xilinx --dsp none",
+        "mx4 --tile 2x3 --interleave 2 --load-on-valid --stage-delay 30", "fp16 --like v100",
+        "int8 --result int32 --target xilinx --dsp none",
         "fp4_e2m1 -r 3 -f 9 --align exponent --addend window --min-exponent -3",
         "nvfp4 --sum-rounding zero --sum-bits 7 --nan ones", "mxfp4:rule=even --b mxfp4"}) {
     const UnitConfig unit = parse_unit(line);
@@ -215,6 +216,8 @@ TEST(Modes, AreSpelledAsTheyWereGiven) {
   }
   EXPECT_EQ(parse_unit("mx4 --interleave 3").latency, 4);
   EXPECT_EQ(parse_unit("mx9+mx6@2").default_top(), "bdr_dot_mx9_mx6x2");
+  EXPECT_EQ(parse_unit("bdr:m=3,k1=8,k2=4,d1=8,d2=2+bdr:m=5,k1=8,k2=4,d1=8,d2=2+mx4").default_top(),
+            "bdr_dot_3_formats");
 }
 
 TEST(Ports, AreAsWideAsTheWidestModeForEachOperandOfATile) {
