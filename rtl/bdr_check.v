@@ -1,4 +1,4 @@
-// Stops elaboration when the parameters of bdr_dot are illegal. Verilog-2005 has no $error, so each
+// Stops elaboration when the arithmetic's parameters are illegal. Verilog-2005 has no $error, so each
 // broken rule instantiates a module that does not exist, and the tool prints its name.
 module bdr_check #(
   parameter integer ELEMENT        = 0,
@@ -17,9 +17,6 @@ module bdr_check #(
   parameter integer R              = 64,
   parameter integer F              = 25,
   parameter integer ALIGN_EXPONENT = 0,
-  parameter integer LATENCY        = 2,
-  parameter integer ACC_PORT       = 0,
-  parameter integer BACKPRESSURE   = 0,
   parameter integer FNUZ           = 0,
   parameter integer B_FNUZ         = FNUZ,
   parameter integer FLOAT_SCALE    = 0,
@@ -62,14 +59,8 @@ module bdr_check #(
     if (IS_INTEGER && D2 > 0 && K2 != B_K2) begin : g_vsq
       ERROR_VSQ_operands_must_have_the_same_K2 u_error ();
     end
-    if (((ALIGN_EXPONENT | ACC_PORT | BACKPRESSURE) & ~1) != 0) begin : g_switches
-      ERROR_ALIGN_EXPONENT_and_ACC_PORT_and_BACKPRESSURE_must_be_0_or_1 u_error ();
-    end
-    if (LATENCY < 0 || LATENCY > 256) begin : g_latency
-      ERROR_LATENCY_must_be_0_to_256 u_error ();
-    end
-    if (LATENCY == 0 && (ACC_PORT == 0 || BACKPRESSURE != 0)) begin : g_clock
-      ERROR_LATENCY_0_needs_ACC_PORT_and_no_BACKPRESSURE u_error ();
+    if ((ALIGN_EXPONENT & ~1) != 0) begin : g_align
+      ERROR_ALIGN_EXPONENT_must_be_0_or_1 u_error ();
     end
     if (((FNUZ | B_FNUZ | FLOAT_SCALE) & ~1) != 0) begin : g_format_switches
       ERROR_FNUZ_and_FLOAT_SCALE_must_be_0_or_1 u_error ();

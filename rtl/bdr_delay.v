@@ -1,7 +1,8 @@
 // DEPTH pipeline registers in a row, or a wire when DEPTH is 0. Only the valid bits have a reset.
 module bdr_delay #(
-  parameter integer W     = 1,
-  parameter integer DEPTH = 1
+  parameter integer W             = 1,
+  parameter integer DEPTH         = 1,
+  parameter integer LOAD_ON_VALID = 0   // 1: a register keeps its data unless valid data enters it.
 ) (
   input  wire         clk_i,
   input  wire         rst_ni,
@@ -28,7 +29,7 @@ module bdr_delay #(
           else if (advance_i) valid_q <= g_tap[i-1].valid;
         end
         always @(posedge clk_i) begin
-          if (advance_i) data_q <= g_tap[i-1].data;
+          if (advance_i && (LOAD_ON_VALID == 0 || g_tap[i-1].valid)) data_q <= g_tap[i-1].data;
         end
         assign valid = valid_q;
         assign data  = data_q;

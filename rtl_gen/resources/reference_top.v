@@ -1,9 +1,5 @@
 // Every parameter may be overridden; the port widths follow. @CORE@.v describes them.
-module @TOP@ #(
-@PARAMETERS@
-) (
-@PORTS@
-);
+@HEAD@
 @BODY@
   generate
     if (@MISSING_PORT@) begin : g_missing_port
