@@ -23,7 +23,8 @@ class VerifyCommand : public Command {
   void declare(Arguments& arguments) override {
     arguments.option("format", &formats_, "Formats to verify; optional with --rtl");
     arguments.option("--beats", &beats_,
-                     "Beats to run (default: 100000, more to exhaust a small unit; Icarus: 2000)");
+                     "Beats to run (default: 100000, more to exhaust a small unit; Icarus: 2000; "
+                     "fewer for a tile)");
     arguments.option("--seed", &options_.seed, "Seed of the stimulus and registers (default: 1)");
     arguments.option("--rtl", &folder_, "A `gen` folder, with its files as they now are");
     arguments.option("--sim", &simulator_, "verilator (default), systemc or icarus");
@@ -111,6 +112,7 @@ class VerifyCommand : public Command {
                                   {"actual", mismatch->actual},
                                   {"description", mismatch->description},
                                   {"replay", result.replay}};
+      if (result.unit.is_tile()) object["first_mismatch"]["cells"] = differing_cells(*mismatch);
     }
     return object;
   }

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <bit>
 #include <deque>
+#include <utility>
 
 #include "bdr/sim/cycle_model.h"
 #include "bdr/sim/model.h"
@@ -18,6 +19,7 @@ using FrameView = std::span<const std::uint32_t>;
 
 constexpr std::size_t kShownBeats = 4;
 constexpr int kValuesPerLine = 16;
+constexpr std::size_t kSumDigits = 8;
 
 // A port that the unit lacks reads as high.
 bool is_high(const Pin* pin, FrameView frame) { return pin == nullptr || pin->item(frame) != 0; }
@@ -54,11 +56,23 @@ std::string result_text(const UnitConfig& unit, std::uint32_t bits) {
              : fmt::format("0x{:08x} ({})", bits, std::bit_cast<float>(bits));
 }
 
-std::string value_text(const UnitConfig& unit, const std::string& port, const std::string& hex) {
-  if (port == "out_result_o" && hex.find('x') == std::string::npos) {
-    return result_text(unit, std::stoul(hex, nullptr, 16));
+std::string cell_digits(const std::string& hex, int cell) {
+  return hex.substr(hex.size() - (cell + 1) * kSumDigits, kSumDigits);
+}
+
+std::string value_text(const UnitConfig& unit, const std::string& port, std::string hex, int cell) {
+  if (port == "out_result_o") {
+    hex = cell_digits(hex, cell);
+    if (hex.find('x') == std::string::npos) return result_text(unit, std::stoul(hex, nullptr, 16));
   }
   return hex.size() > 1 ? "0x" + hex : hex;
+}
+
+std::string cells_text(const UnitConfig& unit, const std::vector<int>& cells) {
+  if (!unit.is_tile() || cells.empty()) return "";
+  return fmt::format(", in cell {} (row {}, column {}){}", cells.front(),
+                     cells.front() / unit.tile.columns, cells.front() % unit.tile.columns,
+                     cells.size() > 1 ? fmt::format(" and {} more", cells.size() - 1) : "");
 }
 
 template <typename Item>
@@ -101,7 +115,8 @@ struct TakenBeat {
   std::uint32_t addend = 0;
 };
 
-std::string beat_text(const UnitConfig& unit, const BeatInputs& beat, const TakenBeat& taken) {
+std::string beat_text(const UnitConfig& unit, const BeatInputs& beat, int cell,
+                      const TakenBeat& taken) {
   if (unit.kind == UnitKind::Quantizer) {
     std::vector<std::string> floats;
     floats.reserve(beat.floats.size());
@@ -110,37 +125,52 @@ std::string beat_text(const UnitConfig& unit, const BeatInputs& beat, const Take
     }
     return fmt::format("  beat in cycle {}:\n", taken.cycle) + item_lines("input", floats);
   }
-  const BeatTrace trace = trace_beat(unit, beat.a, beat.b);
+  const std::vector<UnitConfig> modes = unit.cell().mode_units();
+  std::string title = fmt::format("  beat in cycle {}", taken.cycle);
+  if (beat.format >= std::ssize(modes)) {
+    return fmt::format("{}: format_i is {}, past the last mode\n", title, beat.format);
+  }
+  const UnitConfig& mode = modes[beat.format];
+  if (unit.has_modes()) title += fmt::format(", in mode {} ({})", beat.format, mode.a.name);
+  const Codes& a = beat.a_at(cell / unit.tile.columns);
+  const Codes& b = beat.b_at(cell % unit.tile.columns);
+  const BeatTrace trace = trace_beat(mode, a, b);
   std::vector<std::string> terms;
   terms.reserve(trace.terms.size());
   for (const Term& term : trace.terms) terms.push_back(fmt::format("{:a}", term.exact.to_double()));
-  return fmt::format("  beat in cycle {}: {} + {:a} gives {}\n", taken.cycle,
-                     result_text(unit, taken.addend), trace.sum.to_double(),
+  return fmt::format("{}: {} + {:a} gives {}\n", title, result_text(unit, taken.addend),
+                     trace.sum.to_double(),
                      result_text(unit, trace.accumulate(taken.addend).bits)) +
-         codes_text("a", unit.a, beat.a) + codes_text("b", unit.b, beat.b) +
-         item_lines("term", terms);
+         codes_text("a", mode.a, a) + codes_text("b", mode.b, b) + item_lines("term", terms);
 }
 
-// The beats of the oldest dot product that is unfinished or not yet handed over in `cycle`.
+// The beats of the oldest dot product that is not yet handed over in `cycle`, or else of the one
+// that has the turn.
 std::vector<TakenBeat> pending_beats(const UnitConfig& unit, const Stimulus& stimulus,
-                                     std::size_t cycle) {
+                                     std::size_t cycle, int cell) {
   const PinLayout layout(unit);
-  if (unit.is_combinational())
-    return {{cycle, layout.unpack_inputs(stimulus.inputs[cycle]).beat.c}};
+  if (unit.is_combinational()) {
+    return {{cycle, layout.unpack_inputs(stimulus.inputs[cycle]).beat.c_at(cell)}};
+  }
   CycleModel model(unit);
-  std::deque<std::vector<TakenBeat>> products(1);
+  std::vector<std::vector<TakenBeat>> open(unit.interleave);
+  std::deque<std::vector<TakenBeat>> finished;
   for (std::size_t now = 0; now < cycle; ++now) {
     const UnitInputs inputs = layout.unpack_inputs(stimulus.inputs[now]);
-    const std::uint32_t addend = unit.accumulates() ? model.open_sum() : inputs.beat.c;
+    const std::uint32_t addend = unit.accumulates() ? model.open_sum(cell) : inputs.beat.c_at(cell);
+    std::vector<TakenBeat>& own = open[model.turn()];
     const UnitOutputs outputs = model.step(inputs);
-    if (outputs.out_valid && inputs.out_ready) products.pop_front();
+    if (outputs.out_valid && inputs.out_ready) finished.pop_front();
     if (inputs.in_valid && outputs.in_ready) {
-      products.back().push_back({now, addend});
-      if (inputs.beat.last || !unit.accumulates()) products.emplace_back();
+      own.push_back({now, addend});
+      if (inputs.beat.last || !unit.accumulates()) finished.push_back(std::exchange(own, {}));
     }
-    if (!inputs.rst_n) products.assign(1, {});
+    if (!inputs.rst_n) {
+      open.assign(unit.interleave, {});
+      finished.clear();
+    }
   }
-  return products.front();
+  return finished.empty() ? open[model.turn()] : finished.front();
 }
 
 std::string control_history(const PinLayout& layout, const Stimulus& stimulus, std::size_t cycle,
@@ -148,7 +178,7 @@ std::string control_history(const PinLayout& layout, const Stimulus& stimulus, s
   const std::size_t first = cycle - std::min(cycle, length);
   std::string text = fmt::format("  control inputs in cycles {}..{}:\n", first, cycle);
   for (const Pin& pin : layout.inputs()) {
-    if (pin.is_data) continue;
+    if (pin.is_data && pin.name != "format_i") continue;
     text += fmt::format("    {:<14} ", pin.name);
     for (std::size_t now = first; now <= cycle; ++now) text += pin.hex(stimulus.inputs[now]);
     text += '\n';
@@ -176,21 +206,34 @@ Comparison compare(const UnitConfig& unit, const Stimulus& stimulus, const Recor
   return comparison;
 }
 
+std::vector<int> differing_cells(const Difference& difference) {
+  std::vector<int> cells;
+  if (difference.port != "out_result_o") return cells;
+  for (int cell = 0; cell * kSumDigits < difference.expected.size(); ++cell) {
+    if (cell_digits(difference.expected, cell) != cell_digits(difference.actual, cell)) {
+      cells.push_back(cell);
+    }
+  }
+  return cells;
+}
+
 std::string explain(const UnitConfig& unit, const Stimulus& stimulus,
                     const Difference& difference) {
   const PinLayout layout(unit);
-  std::string text =
-      fmt::format("{} differs in cycle {}\n  model: {}\n  RTL:   {}\n", difference.port,
-                  difference.cycle, value_text(unit, difference.port, difference.expected),
-                  value_text(unit, difference.port, difference.actual));
+  const std::vector<int> cells = differing_cells(difference);
+  const int cell = cells.empty() ? 0 : cells.front();
+  std::string text = fmt::format("{} differs in cycle {}{}\n  model: {}\n  RTL:   {}\n",
+                                 difference.port, difference.cycle, cells_text(unit, cells),
+                                 value_text(unit, difference.port, difference.expected, cell),
+                                 value_text(unit, difference.port, difference.actual, cell));
   if (!unit.is_combinational()) {
     text += control_history(layout, stimulus, difference.cycle, unit.latency + 12);
   }
-  const std::vector<TakenBeat> beats = pending_beats(unit, stimulus, difference.cycle);
+  const std::vector<TakenBeat> beats = pending_beats(unit, stimulus, difference.cycle, cell);
   const std::size_t skipped = beats.size() - std::min(beats.size(), kShownBeats);
   if (skipped > 0) text += fmt::format("  after {} earlier beats of this dot product:\n", skipped);
   for (const TakenBeat& taken : std::span(beats).subspan(skipped)) {
-    text += beat_text(unit, layout.unpack_inputs(stimulus.inputs[taken.cycle]).beat, taken);
+    text += beat_text(unit, layout.unpack_inputs(stimulus.inputs[taken.cycle]).beat, cell, taken);
   }
   return text;
 }

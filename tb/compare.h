@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "bdr/tb/stimulus.h"
 
@@ -26,7 +27,11 @@ struct Comparison {
 /// also checked against its SystemC model, in every cycle once the result register has a value.
 Comparison compare(const UnitConfig& unit, const Stimulus& stimulus, const Recording& recording);
 
-/// Lines for people: both values and the decoded beats that led to them.
+/// The cells whose words of `out_result_o` differ, in order. None if another port does.
+std::vector<int> differing_cells(const Difference& difference);
+
+/// Lines for people: both values and the decoded beats that led to them, with their modes. In a
+/// tile, those of the first cell that differs.
 std::string explain(const UnitConfig& unit, const Stimulus& stimulus, const Difference& difference);
 
 /// How many beats the unit took in the cycles before `cycle`.

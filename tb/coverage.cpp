@@ -58,7 +58,14 @@ constexpr std::array kCornerNames{"largest sum",
                                   "least exponent anchors",
                                   "truncation",
                                   "sign change",
-                                  "wrap"};
+                                  "wrap",
+                                  "mode changes in a sum",
+                                  "no such mode",
+                                  "unread bit set",
+                                  "cells differ",
+                                  "idle turn of an open sum",
+                                  "stall among open sums",
+                                  "reset among open sums"};
 
 /// A result this much smaller than what went in, or this close to a tie, is a corner.
 constexpr double kTiny = 0x1p-8;
@@ -153,6 +160,28 @@ Reachable reachable_quantizer_corners(const UnitConfig& unit) {
           {Corner::ScaleTie, unit.a.has_float_scale()}};
 }
 
+// Those that depend on how the arithmetic is arranged, and not on its numbers.
+Reachable reachable_control_corners(const UnitConfig& unit) {
+  const bool clocked = !unit.is_combinational();
+  const bool has_turns = unit.interleave > 1;
+  bool leaves_bits = false;
+  const PinLayout layout(unit);
+  for (int code = 0; code < std::ssize(unit.modes); ++code) {
+    leaves_bits |= std::ranges::max(layout.unread_bits(code)) != 0;
+  }
+  return {{Corner::Idle, clocked},
+          {Corner::BackToBack, clocked},
+          {Corner::ResetInFlight, clocked},
+          {Corner::Stall, unit.backpressure},
+          {Corner::ModeChange, unit.has_modes() && unit.accumulates()},
+          {Corner::NoSuchMode, unit.has_modes() && !std::has_single_bit(unit.modes.size())},
+          {Corner::UnreadBitSet, leaves_bits},
+          {Corner::CellsDiffer, unit.is_tile()},
+          {Corner::IdleTurn, has_turns},
+          {Corner::StallAmongTurns, has_turns && unit.backpressure},
+          {Corner::ResetAmongTurns, has_turns}};
+}
+
 bool is_largest(const Format& format, const Codes& codes) {
   const Elements elements(format, codes.mode);
   const std::uint32_t code = codes.elem.front();
@@ -179,14 +208,14 @@ bool is_subnormal_scale(const Format& format, int code) {
          scale.leading_exponent() < format.scale_type.min_exponent();
 }
 
-void count_float_scales(const Format& format, const BeatInputs& beat, const BeatTrace& trace,
-                        Coverage& coverage) {
+void count_float_scales(const Format& format, const Codes& a, const Codes& b,
+                        const BeatTrace& trace, Coverage& coverage) {
   bool zero = false;
   bool subnormal = false;
   bool top_bit = false;
   for (std::size_t i = 0; i < trace.terms.size(); ++i) {
     const bool counts = !trace.terms[i].cut.is_zero();
-    for (const int code : {beat.a.scale[i], beat.b.scale[i]}) {
+    for (const int code : {a.scale[i], b.scale[i]}) {
       zero |= decode_scale(format, code).is_zero();
       subnormal |= counts && is_subnormal_scale(format, code);
       top_bit |= counts && code >> (format.d1 - 1) != 0;
@@ -357,50 +386,73 @@ void count_quantizer_block(const UnitConfig& unit, std::span<const std::uint32_t
 
 Coverage::Coverage(const UnitConfig& unit) {
   static_assert(kCornerNames.size() == kCorners);
-  const bool is_dot = unit.kind == UnitKind::Dot;
-  auto corners = is_dot ? reachable_dot_corners(unit) : reachable_quantizer_corners(unit);
-  for (const Corner corner : {Corner::Idle, Corner::BackToBack, Corner::ResetInFlight}) {
-    corners.emplace_back(corner, !unit.is_combinational());
-  }
-  corners.emplace_back(Corner::Stall, unit.backpressure);
-  for (const auto& [corner, reachable] : corners) {
-    reachable_[static_cast<std::size_t>(corner)] = reachable;
-  }
-  if (is_dot && !unit.is_exact() && stimulus::term_count(unit) > 1) {
-    distances_ = std::min({unit.f, distance_span(unit) + 1, kMostDistances});
-  }
-}
-
-void Coverage::count_beat(const UnitConfig& unit, const BeatInputs& beat, std::uint32_t addend) {
-  if (unit.kind == UnitKind::Dot) return count_dot_beat(unit, beat, addend);
-  for (int first = 0; first < unit.r; first += unit.a.k1) {
-    count_quantizer_block(unit, std::span(beat.floats).subspan(first, unit.a.k1), *this);
+  const auto reach = [&](const Reachable& corners) {
+    for (const auto& [corner, reachable] : corners) {
+      if (reachable) reachable_.set(static_cast<std::size_t>(corner));
+    }
+  };
+  reach(reachable_control_corners(unit));
+  for (const UnitConfig& own : unit.cell().mode_units()) {
+    const bool is_dot = own.kind == UnitKind::Dot;
+    reach(is_dot ? reachable_dot_corners(own) : reachable_quantizer_corners(own));
+    const bool shifts = is_dot && !own.is_exact() && stimulus::term_count(own) > 1;
+    modes_.push_back({own, shifts ? std::min({own.f, distance_span(own) + 1, kMostDistances}) : 0});
   }
 }
 
-void Coverage::count_dot_beat(const UnitConfig& unit, const BeatInputs& beat,
-                              std::uint32_t addend) {
-  const BeatTrace trace = trace_beat(unit, beat.a, beat.b);
+void Coverage::count_beat(const UnitConfig& unit, const BeatInputs& beat, std::uint32_t addend,
+                          int cell) {
+  if (unit.kind == UnitKind::Quantizer) {
+    for (int first = 0; first < unit.r; first += unit.a.k1) {
+      count_quantizer_block(unit, std::span(beat.floats).subspan(first, unit.a.k1), *this);
+    }
+    return;
+  }
+  if (modes_.empty()) modes_ = Coverage(unit).modes_;
+  const std::size_t format = unit.has_modes() ? beat.format : 0;
+  if (format >= modes_.size()) return count(Corner::NoSuchMode, true);
+  count_dot_beat(modes_[format], beat.a_at(cell / unit.tile.columns),
+                 beat.b_at(cell % unit.tile.columns), addend);
+}
+
+void Coverage::count_dot_beat(Mode& mode, const Codes& a, const Codes& b, std::uint32_t addend) {
+  const UnitConfig& unit = mode.unit;
+  const BeatTrace trace = trace_beat(unit, a, b);
   if (count_specials(trace, addend, *this)) return;  // They hide everything else.
-  count(Corner::LargestSum, is_largest(unit.a, beat.a) && is_largest(unit.b, beat.b));
+  count(Corner::LargestSum, is_largest(unit.a, a) && is_largest(unit.b, b));
   count(Corner::ZeroBlockHugeScale, unit.a.has_scale() && has_huge_zero_block(trace));
   count_terms(trace, *this);
   if (unit.result == ResultType::Int32) return count_int32(trace, addend, *this);
-  if (unit.a.has_float_scale()) count_float_scales(unit.a, beat, trace, *this);
+  if (unit.a.has_float_scale()) count_float_scales(unit.a, a, b, trace, *this);
   if (unit.addend == AddendJoin::Window) count_shared_window(unit, trace, addend, *this);
   count_rounding(trace, addend, *this);
   for (const Term& term : trace.terms) {
     if (term.exact.is_zero()) continue;
     const int own = unit.align == Align::Exponent ? term.reach : term.exact.leading_exponent();
     const int distance = trace.anchor.value_or(own) - own;
-    if (distance >= 0 && distance < distances_) distances_hit_.set(distance);
+    if (distance >= 0 && distance < mode.distances) mode.distances_hit.set(distance);
   }
 }
 
 Coverage& Coverage::operator+=(const Coverage& other) {
   for (std::size_t i = 0; i < kCorners; ++i) hits_[i] += other.hits_[i];
-  distances_hit_ |= other.distances_hit_;
+  if (modes_.empty()) modes_ = other.modes_;
+  for (std::size_t i = 0; i < other.modes_.size(); ++i) {
+    modes_.at(i).distances_hit |= other.modes_[i].distances_hit;
+  }
   return *this;
+}
+
+int Coverage::distances() const {
+  int total = 0;
+  for (const Mode& mode : modes_) total += mode.distances;
+  return total;
+}
+
+int Coverage::distances_hit() const {
+  int total = 0;
+  for (const Mode& mode : modes_) total += static_cast<int>(mode.distances_hit.count());
+  return total;
 }
 
 int Coverage::corners_hit() const {

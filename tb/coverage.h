@@ -62,6 +62,16 @@ enum class Corner {
   // An int32 result.
   SignChange,
   Wrap,
+  // Several formats.
+  ModeChange,
+  NoSuchMode,
+  UnreadBitSet,
+  // A tile.
+  CellsDiffer,
+  // Interleaving.
+  IdleTurn,
+  StallAmongTurns,
+  ResetAmongTurns,
 };
 
 struct CornerCount {
@@ -75,8 +85,9 @@ class Coverage {
   explicit Coverage(const UnitConfig& unit);
 
   void count(Corner corner, bool hit) { hits_[static_cast<std::size_t>(corner)] += hit ? 1 : 0; }
-  /// Classifies a beat that is added to `addend`.
-  void count_beat(const UnitConfig& unit, const BeatInputs& beat, std::uint32_t addend);
+  /// Classifies a beat in one cell, where it is added to `addend`.
+  void count_beat(const UnitConfig& unit, const BeatInputs& beat, std::uint32_t addend,
+                  int cell = 0);
   /// Both must be of the same unit.
   Coverage& operator+=(const Coverage& other);
 
@@ -86,20 +97,25 @@ class Coverage {
   /// The classes that the unit can reach, hit or not.
   [[nodiscard]] std::vector<CornerCount> corners() const;
   [[nodiscard]] int corners_hit() const;
-  /// The normalizer's shift distances, from 0 to the first one that drops a term.
-  [[nodiscard]] int distances() const { return distances_; }
-  [[nodiscard]] int distances_hit() const { return static_cast<int>(distances_hit_.count()); }
+  /// The normalizer's shift distances, from 0 to the first one that drops a term, of each mode.
+  [[nodiscard]] int distances() const;
+  [[nodiscard]] int distances_hit() const;
 
  private:
-  static constexpr std::size_t kCorners = static_cast<std::size_t>(Corner::Wrap) + 1;
+  static constexpr std::size_t kCorners = static_cast<std::size_t>(Corner::ResetAmongTurns) + 1;
   static constexpr int kMostDistances = 256;
 
-  void count_dot_beat(const UnitConfig& unit, const BeatInputs& beat, std::uint32_t addend);
+  struct Mode {
+    UnitConfig unit;
+    int distances = 0;
+    std::bitset<kMostDistances> distances_hit{};
+  };
+
+  void count_dot_beat(Mode& mode, const Codes& a, const Codes& b, std::uint32_t addend);
 
   std::array<std::uint64_t, kCorners> hits_{};
   std::bitset<kCorners> reachable_;
-  std::bitset<kMostDistances> distances_hit_;
-  int distances_ = 0;
+  std::vector<Mode> modes_;
 };
 
 }  // namespace bdr

@@ -20,14 +20,22 @@ struct Stimulus {
   Coverage coverage;
 };
 
-/// Raw bit patterns, quantized tensors and directed corners, with idle cycles, stalls and resets.
+/// Raw bit patterns, quantized tensors and directed corners, with idle cycles, stalls and resets,
+/// changes of mode, and noise on the bits that a mode does not read.
 /// With the same seed, fewer beats give the same cycles up to the last beat.
 Stimulus make_stimulus(const UnitConfig& unit, std::uint64_t beats, std::uint64_t seed);
 
-/// Quantized Gaussian data at full rate, in dot products of 16 beats: a typical load.
-Stimulus make_gaussian_stimulus(const UnitConfig& unit, std::uint64_t beats, std::uint64_t seed);
+struct GaussianLoad {
+  int format = 0;         ///< The mode to run in. The bits that it does not read are zero.
+  double idle_share = 0;  ///< Of the cycles, below 1. They fall at random and hold the data.
+};
 
-/// The given beats at full rate. The final one is made the last of its dot product.
+/// Quantized Gaussian data in dot products of 16 beats: a typical load. Throws InputError for a
+/// load that the unit cannot run.
+Stimulus make_gaussian_stimulus(const UnitConfig& unit, std::uint64_t beats, std::uint64_t seed,
+                                const GaussianLoad& load = {});
+
+/// The given beats at full rate. The final one of each turn is made the last of its dot product.
 Stimulus make_stimulus(const UnitConfig& unit, const std::vector<BeatInputs>& beats);
 
 /// Bits of all data inputs but `c_i`.

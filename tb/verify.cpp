@@ -25,6 +25,11 @@ std::uint64_t operand_patterns(const UnitConfig& unit, std::uint64_t limit) {
   return bits < 63 && std::uint64_t{1} << bits <= limit ? std::uint64_t{1} << bits : 0;
 }
 
+// A beat of a tile costs a beat of each cell, and tests each. Copies of one module need fewer.
+std::uint64_t fewer_for_tile(const UnitConfig& unit, std::uint64_t beats) {
+  return beats / std::max(unit.tile.rows, unit.tile.columns);
+}
+
 // Runs again, as far as the mismatch, with a simulator that dumps every signal.
 void write_trace(const UnitConfig& unit, const Design& design, const VerifyOptions& options,
                  const Stimulus& stimulus, std::uint64_t seed, std::optional<std::size_t> cycle) {
@@ -42,7 +47,8 @@ StimulusPlan::StimulusPlan(const UnitConfig& unit, std::uint64_t beats, std::uin
     : unit_(unit),
       beats_(beats),
       seed_(seed),
-      run_beats_(std::min(kLongestRun, kRunWords / PinLayout(unit).input_words())),
+      run_beats_(
+          std::min(fewer_for_tile(unit, kLongestRun), kRunWords / PinLayout(unit).input_words())),
       exhaustive_beats_(operand_patterns(unit, beats)) {
   if (beats < 1 || beats > kMostBeats) {
     throw InputError("--beats must be in 1..{}, not {}", kMostBeats, beats);
@@ -75,9 +81,10 @@ Stimulus StimulusPlan::make(std::size_t run) const {
 }
 
 std::uint64_t default_beats(const UnitConfig& unit, SimulatorKind simulator) {
-  if (simulator == SimulatorKind::Icarus) return kIcarusBeats;
+  if (simulator == SimulatorKind::Icarus) return fewer_for_tile(unit, kIcarusBeats);
+  const std::uint64_t beats = fewer_for_tile(unit, kDefaultBeats);
   const std::uint64_t patterns = operand_patterns(unit, std::uint64_t{1} << kDefaultExhaustiveBits);
-  return patterns < kDefaultBeats ? kDefaultBeats : patterns + kDefaultBeats;
+  return patterns < beats ? beats : patterns + beats;
 }
 
 VerifyReport verify(const UnitConfig& unit, const Design& design, const VerifyOptions& options) {

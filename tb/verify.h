@@ -42,6 +42,7 @@ struct VerifyReport {
 };
 
 /// 100,000, or more when that covers every operand pattern. Icarus is slow and gets 2,000.
+/// A tile gets these divided by its longer side.
 std::uint64_t default_beats(const UnitConfig& unit, SimulatorKind simulator);
 
 /// verify() splits its beats into runs from power-up that are independent of each other, and of

@@ -170,8 +170,9 @@ void BeatSource::plan_specials(int top) {
 void BeatSource::plan_window_edge(int top) {
   const int bottom = std::max(top, unit_.min_exponent.value_or(top)) + 3 - unit_.f;
   const double anchor = std::ldexp(dice_.sign(), top);
-  const double dust =
-      std::ldexp(dice_.sign() * dice_.pick({1.0, 1.0, 1.5}), bottom + dice_.between(-2, 1));
+  const double sign = dice_.sign();
+  const double size = dice_.pick({1.0, 1.0, 1.5});
+  const double dust = std::ldexp(sign * size, bottom + dice_.between(-2, 1));
   switch (dice_.below(3)) {
     case 0:  // A product or the least exponent anchors it.
       return add(operands_worth(unit_, dice_, anchor, dust));

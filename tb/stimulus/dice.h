@@ -1,4 +1,5 @@
-// Random choices that do not depend on the standard library's distributions.
+// Random choices that do not depend on the standard library's distributions. Compilers order the
+// operands of an expression differently, so only one may draw, except in a braced list.
 #pragma once
 
 #include <cmath>

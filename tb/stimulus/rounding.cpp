@@ -127,9 +127,10 @@ double sum_for(const UnitConfig& unit, std::uint32_t addend, Dice& dice) {
     return result_value(unit, integer_boundary(addend, dice) - addend);
   }
   const double value = std::bit_cast<float>(addend);
-  if (value == 0 || !std::isfinite(value)) return std::ldexp(dice.sign(), dice.between(-152, 128));
+  const double sign = dice.sign();
+  if (value == 0 || !std::isfinite(value)) return std::ldexp(sign, dice.between(-152, 128));
   const int bits = deciding_bits(unit.rounding);
-  const double ulp = ulp_of(value, bits) * dice.sign();
+  const double ulp = ulp_of(value, bits) * sign;
   switch (dice.below(6)) {
     case 0:
       return ulp * dice.pick({0.0, 0.0, 1.0, 0.5, 0.25, std::ldexp(1, dice.between(-8, 22))}) -
@@ -138,9 +139,11 @@ double sum_for(const UnitConfig& unit, std::uint32_t addend, Dice& dice) {
       return boundary_near(value, bits, dice) - value;
     case 2:
       return ulp * (dice.pattern(dice.between(1, bits)) + 0.5);
-    case 3:  // Just off a tie, or off the tie below a power of two.
-      return ulp * dice.pick({0.5, 0.25}) *
-             (1 + std::ldexp(dice.pick({-1, 1}), -dice.between(1, 30)));
+    case 3: {  // Just off a tie, or off the tie below a power of two.
+      const double tie = ulp * dice.pick({0.5, 0.25});
+      const double side = dice.sign();
+      return tie * (1 + std::ldexp(side, -dice.between(1, 30)));
+    }
     default:
       return ulp * dice.pick({0.5, 0.5, 0.5, 0.25, 0.75, 1.5});
   }
