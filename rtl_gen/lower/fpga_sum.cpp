@@ -11,13 +11,11 @@
 
 #include "bdr/rtl_gen/asic/multiplier.h"
 #include "bdr/rtl_gen/gates/cheapest.h"
+#include "bdr/rtl_gen/lower/dsp_use.h"
 #include "bdr/rtl_gen/lower/operations.h"
 
 namespace bdr::hw {
 namespace {
-
-// From this many bits in both factors, `--dsp wide` takes a DSP block.
-constexpr int kWideProduct = 11;
 
 // value * 2^shift + carry
 struct Summand {
@@ -71,13 +69,13 @@ class FpgaAdder {
     }
     // With the first product's sign taken out of the sum, only the others are negated.
     Bit sign = kZero;
-    if (sum.pending != words::Pending::Nothing && summands.empty() &&
+    if (sum.pending != words::Pending::Nothing && summands.empty() && sum.constant == 0 &&
         !fits_a_table(products.front())) {
       sign = products.front().negate;
       for (SignedFactors& factors : products)
         factors.negate = named("signs_differ", factors.negate ^ sign);
     }
-    add_products(products, summands);
+    add_products(products, sum.constant, summands);
     const Number total =
         sum_of_all(std::move(summands), site_.name + (sign == kZero ? "" : "_relative"));
     if (sign == kZero) return {total.extended(sum.width)};
@@ -219,8 +217,7 @@ class FpgaAdder {
 
   [[nodiscard]] bool takes_dsp(const SignedFactors& factors) const {
     if (netlist_of(factors.y.bits()) == nullptr) return false;
-    return target_.dsp == DspUse::All ||
-           (target_.dsp == DspUse::Wide && factors.x.width() + factors.y.width() >= kWideProduct);
+    return hw::takes_dsp(target_, factors.x.width() + factors.y.width());
   }
 
   // x * y + addend, which a tool maps to one DSP block if the factors fit.
@@ -268,8 +265,11 @@ class FpgaAdder {
     return Number(slice(all.extended(k + middle.width()), k, middle.width()), middle);
   }
 
-  void add_products(const std::vector<SignedFactors>& products, std::vector<Summand>& summands) {
-    Number chain;  // DSP blocks add each other's results with no LUT.
+  void add_products(const std::vector<SignedFactors>& products, std::int64_t constant,
+                    std::vector<Summand>& summands) {
+    const Range start = Range::between(constant, constant);
+    // DSP blocks add each other's results with no LUT.
+    Number chain(constant_word(constant, start.width()), start);
     for (std::size_t i = 0; i < products.size(); ++i) {
       const auto& [x, y, negate] = products[i];
       const std::string name = products.size() == 1 ? site_.name : fmt::format("product{}", i);
@@ -300,7 +300,7 @@ class FpgaAdder {
 
 Lowered fpga_sum(const Site& site, const LoweredSum& sum) {
   if (std::ranges::all_of(sum.terms, &LoweredTerm::is_word)) return asic_sum(site, sum);
-  if (sum.constant != 0 || std::ranges::any_of(sum.terms, &LoweredTerm::subtract)) {
+  if (sum.constant < 0 || std::ranges::any_of(sum.terms, &LoweredTerm::subtract)) {
     throw std::logic_error("a sum of products or items only adds");
   }
   return FpgaAdder(site).build(sum);

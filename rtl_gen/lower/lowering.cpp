@@ -29,6 +29,21 @@ Word dealt(const Word& bus, int count, int copies) {
   return concat(shares);
 }
 
+// The bit whose condition is set. Equal bits share a gate.
+Bit chosen_bit(const Word& conditions, const Word& bits) {
+  if (std::ranges::count(bits, bits.front()) == width_of(bits)) return bits.front();
+  Word terms;
+  for (auto bit = bits.begin(); bit != bits.end(); ++bit) {
+    if (*bit == kZero || std::find(bits.begin(), bit, *bit) != bit) continue;
+    Word takers;
+    for (std::size_t i = 0; i < bits.size(); ++i) {
+      if (bits[i] == *bit) takers.push_back(conditions[i]);
+    }
+    terms.push_back(*bit & any(takers));
+  }
+  return any(terms);
+}
+
 }  // namespace
 
 // Builds one node, whose operands are built.
@@ -81,6 +96,23 @@ class Lowering::Builder {
   }
   Lowered operator()(const op::Select& /*op*/) const {
     return wire(mux(in_[0].bit(), plain(1), plain(2)));
+  }
+  Lowered operator()(const op::Choose& /*op*/) const {
+    Word result;
+    for (int item = 0; item < node_.count; ++item) {
+      Word conditions;
+      std::vector<Word> planes(node_.width);
+      for (std::size_t at = 1; at < in_.size(); at += 2) {
+        if (item >= in_[at].count) continue;
+        conditions.push_back(in_[at - 1].bit());
+        const int width = width_of(plain(at)) / in_[at].count;
+        const Word bits =
+            Number(slice(plain(at), item * width, width), in_[at].range).extended(node_.width);
+        for (int i = 0; i < node_.width; ++i) planes[i].push_back(bits[i]);
+      }
+      for (const Word& plane : planes) result.push_back(chosen_bit(conditions, plane));
+    }
+    return wire(result);
   }
   Lowered operator()(const op::Any& /*op*/) const { return wire({any(plain(0))}); }
   Lowered operator()(const op::OnesComplement& /*op*/) const {

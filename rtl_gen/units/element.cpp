@@ -75,6 +75,17 @@ Element decode_element(const std::string& name, const Value& bits, const Operand
           .offset = -format.fraction_bits};
 }
 
+Element sample_element(const Format& format, bool pads_mantissa) {
+  const Value bits = input("", format.element_bits);
+  return decode_element("", bits, {&format, bits, {}, {}, input("", 1), pads_mantissa});
+}
+
+int lowest_exponent(const Format& format, bool pads_mantissa) {
+  const Element element = sample_element(format, pads_mantissa);
+  const int largest_shift = format.family == Family::Bdr ? (1 << format.d2) - 1 : 0;
+  return element.offset + static_cast<int>(element.exponent.range().low) - largest_shift;
+}
+
 Value mode_exponent(const Operand& operand) {
   if (operand.mode.empty()) return {};
   const int difference = -kE4M3.bias() - kE4M3.mantissa_bits - e5m2_offset(operand.pads_mantissa);
@@ -96,9 +107,12 @@ NonFinite product_non_finite(const Element& a, const Element& b) {
   const auto negative = [](const Element& x) {
     return x.sign.empty() ? x.significand.is_negative() : x.sign;
   };
+  const auto zero = [](const Element& x) {
+    return x.is_zero.empty() ? ~any(x.significand) : x.is_zero;
+  };
   const Value is_special = named("is_special", special(a) | special(b));
-  const Value is_nan = named("is_nan", has_nan | ~any(a.significand) | ~any(b.significand),
-                             "With a special operand, a zero gives NaN too.");
+  const Value is_nan =
+      named("is_nan", has_nan | zero(a) | zero(b), "With a special operand, a zero gives NaN too.");
   const Value is_negative = negative(a) ^ negative(b);
   return {{}, is_special & (is_nan | ~is_negative), is_special & (is_nan | is_negative)};
 }

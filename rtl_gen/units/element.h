@@ -15,11 +15,17 @@ struct Element {
   int offset = 0;
   Value is_nan{};      ///< Empty for a type that has none.
   Value is_special{};  ///< Inf or NaN; empty for a type with no Inf.
+  Value is_zero{};     ///< Empty unless it was worked out beforehand.
 };
 
 /// The wires' names start with `name`.
 Element decode_float(const std::string& name, const Value& bits, const FloatType& type);
 Element decode_element(const std::string& name, const Value& bits, const Operand& operand);
+
+/// An element with no wires behind it, for its ranges and offset.
+Element sample_element(const Format& format, bool pads_mantissa);
+/// The exponent of the lowest bit that an element can have, after its microexponent.
+int lowest_exponent(const Format& format, bool pads_mantissa);
 
 /// What an operand's mode adds to the exponent of all its elements.
 Value mode_exponent(const Operand& operand);

@@ -50,6 +50,18 @@ RankedTerms rank_terms(const UnitConfig& unit, const Terms& terms) {
   return ranked;
 }
 
+std::vector<RankedTerms> rank_groups(const UnitConfig& unit, const std::vector<Terms>& groups) {
+  std::vector<RankedTerms> ranked(groups.size());
+  for (std::size_t i = 0; i < groups.size(); ++i) ranked[i] = rank_terms(unit, groups[i]);
+  return ranked;
+}
+
+Value of_all(const std::vector<RankedTerms>& groups, Value RankedTerms::*field) {
+  std::vector<Value> arrays(groups.size());
+  std::ranges::transform(groups, arrays.begin(), field);
+  return joined(arrays);
+}
+
 // The exponent that anchors the window. `block_below` is its bits from `near_bits` up, less one.
 struct Window {
   Value largest;
@@ -64,10 +76,11 @@ Window output_window(Module& module, const Value& largest, int near_bits) {
                         "the upper bits of largest_o, less one")};
 }
 
-Value input_largest(Module& module, const RankedTerms& ranked) {
-  const Value ranks = module.input("exponent_i", ranked.ranks);
+Value input_largest(Module& module, const std::vector<RankedTerms>& ranked) {
+  const Value ranks = module.input("exponent_i", of_all(ranked, &RankedTerms::ranks));
   if (ranks.count() == 1) return within(ranks.range().hull({}), ranks);
-  return named("largest", maximum(ranks, module.input("nonzero_i", ranked.nonzero)));
+  return named("largest",
+               maximum(ranks, module.input("nonzero_i", of_all(ranked, &RankedTerms::nonzero))));
 }
 
 // largest - exponent in `near_bits` bits, and one more for anything further. The difference is
@@ -115,6 +128,15 @@ Value align_terms(const UnitConfig& unit, const Terms& terms, const RankedTerms&
       "value_o", cut_to_window(value, sign, distance_below(window, exponent), anchor, unit.f - 1));
 }
 
+std::vector<Value> align_groups(const UnitConfig& unit, const std::vector<Terms>& groups,
+                                const std::vector<RankedTerms>& ranked, const Window& window,
+                                int anchor) {
+  std::vector<Value> aligned(groups.size());
+  for (std::size_t i = 0; i < groups.size(); ++i)
+    aligned[i] = align_terms(unit, groups[i], ranked[i], window, anchor);
+  return aligned;
+}
+
 Value scale_terms(const Terms& terms) {
   Module module("fixed_point", "reduce", "Shifts a term to its place in the exact sum.",
                 terms.values.count());
@@ -136,49 +158,63 @@ Sum grouped_sum(const Value& terms) {
                                   : groups + items(terms, grouped, terms.count() - grouped);
 }
 
-Value add_terms(const Value& terms, const Value& addend = {}) {
+Value add_terms(const std::vector<Value>& groups, const Value& addend = {}) {
   Module module("reduce", "reduce", "Adds the terms exactly, in fixed point.");
-  const Sum sum = grouped_sum(module.input("value_i", terms));
+  Sum sum = 0;
+  for (std::size_t i = 0; i < groups.size(); ++i) {
+    const std::string port = groups.size() == 1 ? "value_i" : fmt::format("value{}_i", i);
+    sum = sum + grouped_sum(module.input(port, groups[i]));
+  }
   return module.output("sum_o", named("sum", sum + module.input("addend_i", addend)));
 }
 
 }  // namespace
 
+bool needs_window(const UnitConfig& unit, const Terms& terms) {
+  return !unit.is_exact() && (terms.values.count() > 1 || unit.f < terms.top_bit + 2);
+}
+
 BeatSum reduce_terms(const UnitConfig& unit, const Terms& terms) {
+  if (needs_window(unit, terms)) return reduce_in_window(unit, {terms});
   BeatSum sum{{}, {}, terms.shared_exponent, terms.offset, terms.non_finite};
-  if (terms.values.count() == 1 && (unit.is_exact() || unit.f >= terms.top_bit + 2)) {
+  if (terms.values.count() == 1) {
     sum.value = terms.signs.empty() ? terms.values
-                                    : add_terms(partly_negated_if(terms.values, terms.signs));
+                                    : add_terms({partly_negated_if(terms.values, terms.signs)});
     sum.exponent = terms.exponents;
-  } else if (unit.is_exact()) {
-    sum.value = add_terms(scale_terms(terms));
-    sum.offset += static_cast<int>(terms.exponents.range().low);
   } else {
-    const int anchor = unit.align == Align::LeadingOne ? 0 : terms.top_bit;
-    const RankedTerms ranked = rank_terms(unit, terms);
-    Module module("maximum", "normalize", "The largest exponent of a non-zero term.");
-    const Window window = output_window(module, input_largest(module, ranked),
-                                        bits_to_count(unit.f - 2 + terms.top_bit - anchor));
-    sum.exponent = window.largest;
-    sum.value = add_terms(align_terms(unit, terms, ranked, window, anchor));
-    sum.offset += anchor - (unit.f - 2);
+    sum.value = add_terms({scale_terms(terms)});
+    sum.offset += static_cast<int>(terms.exponents.range().low);
   }
   return sum;
 }
 
-BeatSum reduce_with_addend(UnitConfig unit, const Terms& terms, const Value& c) {
+BeatSum reduce_in_window(const UnitConfig& unit, const std::vector<Terms>& groups) {
+  const Terms& terms = groups.front();
+  const int top_bit = std::ranges::max(groups, {}, &Terms::top_bit).top_bit;
+  const int anchor = unit.align == Align::LeadingOne ? 0 : top_bit;
+  const std::vector<RankedTerms> ranked = rank_groups(unit, groups);
+  Module module("maximum", "normalize", "The largest exponent of a non-zero term.");
+  const Window window = output_window(module, input_largest(module, ranked),
+                                      bits_to_count(unit.f - 2 + top_bit - anchor));
+  return {add_terms(align_groups(unit, groups, ranked, window, anchor)), window.largest,
+          terms.shared_exponent, terms.offset + anchor - (unit.f - 2), terms.non_finite};
+}
+
+BeatSum reduce_with_addend(UnitConfig unit, const std::vector<Terms>& groups, const Value& c) {
+  const Terms& terms = groups.front();
   // No two bits of any terms are this far apart, so a wider window would change nothing.
   constexpr int kWidestWindow = 600;
   unit.f = std::min(unit.f, kWidestWindow);
   // A product's exponent is that of the bit under its top one. All are counted from `least`.
   const int product_base = terms.offset + terms.top_bit - 1;
   const int least = std::min(product_base, -kFp32.bias());
-  const RankedTerms ranked = rank_terms(unit, terms);
+  const std::vector<RankedTerms> ranked = rank_groups(unit, groups);
   Module module("maximum", "normalize",
                 "Finds the largest exponent of a non-zero product or addend, and cuts the addend "
                 "to its window.");
   const Value largest_product = input_largest(module, ranked);
-  const Value has_product = module.input("has_product_i", any(ranked.nonzero));
+  const Value has_product =
+      module.input("has_product_i", any(of_all(ranked, &RankedTerms::nonzero)));
   const Sum lift = module.input("mode_exponent_i", terms.shared_exponent) + (product_base - least);
   const Element addend = decode_float("c", module.input("c_i", c), kFp32);
   const Value product_height = named("product_height", largest_product + lift,
@@ -202,7 +238,7 @@ BeatSum reduce_with_addend(UnitConfig unit, const Terms& terms, const Value& c) 
       "addend_o", cut_to_window(named("c_value", addend.significand ^ addend.sign), addend.sign,
                                 named("c_distance", (height - c_height).low_bits(range.width())),
                                 kFp32.mantissa_bits, unit.f - 2));
-  return {add_terms(align_terms(unit, terms, ranked, window, terms.top_bit), cut_addend),
+  return {add_terms(align_groups(unit, groups, ranked, window, terms.top_bit), cut_addend),
           module.output("height_o", height),
           {},
           least - (unit.f - 3),

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "bdr/core/unit.h"
+#include "bdr/rtl_gen/units/factors.h"
 #include "bdr/rtl_gen/words/arithmetic.h"
 #include "bdr/rtl_gen/words/module.h"
 
@@ -16,6 +17,9 @@ struct Operand {
   Value mode{};
   /// For `fp8`: E5M2's mantissa is widened to E4M3's, so the hidden bit has one place in both.
   bool pads_mantissa = false;
+  Factors decoded{};  ///< If given, it stands for the elements and micro fields.
+
+  [[nodiscard]] bool is_decoded() const { return !decoded.significands.empty(); }
 };
 
 /// Non-finite results, one bit per source. A NaN may also show as both infinities.

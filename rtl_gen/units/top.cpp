@@ -5,10 +5,8 @@
 #include <map>
 
 #include "bdr/core/ports.h"
-#include "bdr/rtl_gen/units/accumulate.h"
-#include "bdr/rtl_gen/units/hadamard.h"
+#include "bdr/rtl_gen/units/dot.h"
 #include "bdr/rtl_gen/units/quantizer.h"
-#include "bdr/rtl_gen/units/reduction.h"
 
 namespace bdr::words {
 namespace {
@@ -47,23 +45,21 @@ class TopBuilder {
       const Operand fields = quantize_blocks(unit_, pins_["in_data_i"]);
       return concat({fields.elements, fields.micros, fields.scales});
     }
-    design_.description =
-        fmt::format("A dot product of {} elements per beat, accumulated in {}.", unit_.r,
-                    unit_.result == ResultType::Int32 ? "32-bit integers" : "FP32");
-    const auto operand = [&](const std::string& name, const Format& format) {
-      return Operand{&format, pins_[name + "_elem_i"], pins_[name + "_micro_i"],
+    design_.description = dot_description();
+    const auto operand = [&](const std::string& name) {
+      return Operand{nullptr, pins_[name + "_elem_i"], pins_[name + "_micro_i"],
                      pins_[name + "_scale_i"], pins_[name + "_mode_i"]};
     };
-    const Terms terms = hadamard_terms(unit_, operand("a", unit_.a), operand("b", unit_.b));
-    if (unit_.addend == AddendJoin::Window) {
-      const Value result = accumulate(unit_, reduce_with_addend(unit_, terms, c), c);
-      if (is_valid.empty()) return result;
-      return named("next_sum", select(is_valid, result, c),
-                   "The window could cut c, so an idle turn's sum goes around it.");
-    }
-    BeatSum sum = reduce_terms(unit_, terms);
-    sum.is_valid = is_valid;
-    return accumulate(unit_, sum, c);
+    return dot_results(unit_, {operand("a"), operand("b"), pins_["format_i"], c, is_valid});
+  }
+
+  [[nodiscard]] std::string dot_description() const {
+    const std::string what =
+        unit_.is_tile() ? fmt::format("{} x {} dot products", unit_.tile.rows, unit_.tile.columns)
+                        : "A dot product";
+    return fmt::format("{} of {} elements per beat{}, accumulated in {}.", what, unit_.r,
+                       unit_.has_modes() ? " times the mode's rate" : "",
+                       unit_.result == ResultType::Int32 ? "32-bit integers" : "FP32");
   }
 
   Value registered_results() {

@@ -28,6 +28,12 @@ Value Sum::leaving(Pending pending) const {
   return Value({op::SumOfProducts{sum_.terms, sum_.constant, pending}, {}, range_});
 }
 
+Sum Sum::known_within(const Range& range) const {
+  Sum sum = *this;
+  sum.range_ = range;
+  return sum;
+}
+
 Sum operator+(Sum a, const Sum& b) {
   a.sum_.terms.insert(a.sum_.terms.end(), b.sum_.terms.begin(), b.sum_.terms.end());
   a.sum_.constant += b.sum_.constant;

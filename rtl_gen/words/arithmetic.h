@@ -19,6 +19,8 @@ class Sum {
   [[nodiscard]] Value low_bits(int width) const;
   /// For a sum that only another sum reads, which can finish it.
   [[nodiscard]] Value leaving(Pending pending) const;
+  /// With a tighter range that the caller vouches for.
+  [[nodiscard]] Sum known_within(const Range& range) const;
   [[nodiscard]] const Range& range() const { return range_; }
 
   friend Sum operator+(Sum a, const Sum& b);

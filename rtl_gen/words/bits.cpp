@@ -50,7 +50,13 @@ Value concat(const std::vector<Value>& parts) {
   return word_of(op::Concat{}, parts, width);
 }
 
-Value within(const Range& range, const Value& word) { return Value({op::Slice{}, {word}, range}); }
+Value within(const Range& range, const Value& word, int low) {
+  return Value({op::Slice{low}, {word}, range});
+}
+
+Value moved_up(const Value& value, int places) {
+  return places == 0 ? value : within(value.range().shifted(places), value, -places);
+}
 
 Value as_signed(const Value& word) {
   return Value({op::Slice{}, {word}, Range::of_signed(word.width()), word.width()});
@@ -65,6 +71,30 @@ Value items(const Value& array, int first, int count) {
   return Value({op::Items{first}, {array}, array.range(), array.width(), count});
 }
 
+Value split(const Value& word, int width, int count) {
+  return Value(
+      {op::Concat{}, {resized(word, width * count)}, Range::of_unsigned(width), width, count});
+}
+
+Value each(const Value& array, const std::function<Value(const Value&)>& change) {
+  std::vector<Value> changed(array.count());
+  for (int i = 0; i < array.count(); ++i) changed[i] = change(items(array, i));
+  return array_of(changed);
+}
+
+Value joined(const std::vector<Value>& arrays) {
+  if (arrays.size() == 1) return arrays.front();
+  Node node{op::Concat{}, {}, arrays.front().range(), 0, 0};
+  for (const Value& array : arrays) node.range = node.range.hull(array.range());
+  node.width = node.range.width();
+  const auto widened = [&](const Value& item) { return within(node.range, item); };
+  for (const Value& array : arrays) {
+    node.operands.push_back(array.width() == node.width ? array : each(array, widened));
+    node.count += array.count();
+  }
+  return Value(std::move(node));
+}
+
 Value operator&(const Value& a, const Value& b) { return bitwise(op::Bitwise::And, a, b); }
 Value operator|(const Value& a, const Value& b) { return bitwise(op::Bitwise::Or, a, b); }
 Value operator^(const Value& a, const Value& b) { return bitwise(op::Bitwise::Xor, a, b); }
@@ -74,6 +104,18 @@ Value select(const Value& condition, const Value& if_set, const Value& if_clear)
   const int width = std::max(if_set.width(), if_clear.width());
   return word_of(op::Select{}, {condition, resized(if_set, width), resized(if_clear, width)},
                  width);
+}
+
+Value choose(const std::vector<Choice>& choices) {
+  if (choices.size() < 2) return choices.empty() ? Value() : choices.front().value;
+  Node node{op::Choose{}, {}, choices.front().value.range()};
+  for (const auto& [condition, value] : choices) {
+    node.operands.insert(node.operands.end(), {condition, value});
+    node.range = node.range.hull(value.range());
+    node.count = std::max(node.count, value.count());
+  }
+  node.width = node.range.width();
+  return Value(std::move(node));
 }
 
 Value any(const Value& word) { return word_of(op::Any{}, {word}, 1); }

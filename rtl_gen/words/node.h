@@ -73,6 +73,7 @@ struct Items {     ///< array
 };
 enum class Bitwise { And, Or, Xor };  ///< a, b
 struct Select {};                     ///< condition, if set, if clear
+struct Choose {};                     ///< a condition and a value for each choice
 struct Any {};                        ///< word
 struct AtLeast {};                    ///< a, b
 struct Negate {                       ///< value, condition
@@ -113,9 +114,9 @@ struct Cheapest {};  ///< equal values
 
 struct Node {
   std::variant<op::Constant, op::Input, op::Register, op::Output, op::Slice, op::Concat, op::Items,
-               op::Bitwise, op::Select, op::Any, op::AtLeast, op::Negate, op::OnesComplement,
-               op::SumOfProducts, op::ScaleUp, op::ShiftRight, op::LeadingOne, op::Maximum,
-               op::Normalize, op::Round, op::Cheapest>
+               op::Bitwise, op::Select, op::Choose, op::Any, op::AtLeast, op::Negate,
+               op::OnesComplement, op::SumOfProducts, op::ScaleUp, op::ShiftRight, op::LeadingOne,
+               op::Maximum, op::Normalize, op::Round, op::Cheapest>
       op;
   std::vector<Value> operands{};
   Range range{};

@@ -8,6 +8,7 @@
 #include <cstdlib>
 #include <random>
 
+#include "bdr/core/unit_options.h"
 #include "bdr/rtl_gen/lower/lowering.h"
 #include "bdr/rtl_gen/units/accumulate.h"
 #include "bdr/rtl_gen/units/top.h"
@@ -107,36 +108,74 @@ class Datapath {
   Netlist netlist;
 };
 
-void expect_dot_matches_model(const UnitConfig& unit, int rounds, DatapathDice& dice) {
-  const Datapath datapath(unit);
-  const Word c = datapath.port("c_i");
-  const Word result = datapath.port("out_result_o");
-  std::array<std::array<Word, 4>, 2> fields;
-  for (int side = 0; side < 2; ++side) {
-    const auto port = [&](const char* field) {
-      return datapath.port(fmt::format("{}_{}_i", "ab"[side], field));
-    };
-    fields.at(side) = {port("elem"), port("micro"), port("scale"), port("mode")};
+// Sets a mode's fields of one operand, and fills the rest of its ports with noise.
+void set_operand(NetlistSimulator& simulator, int pattern, const std::array<Word, 4>& ports,
+                 const Format& format, const Codes& codes, DatapathDice& dice) {
+  const auto set_field = [&](const Word& port, int bits, const auto& items) {
+    const int used = bits * static_cast<int>(items.size());
+    simulator.set_all(resized(port, used), pattern, items);
+    for (int i = used; i < width_of(port); ++i) simulator.set({port[i]}, pattern, dice.below(2));
+  };
+  set_field(ports[0], format.element_bits, codes.elem);
+  set_field(ports[1], format.d2, codes.micro);
+  set_field(ports[2], format.d1, codes.scale);
+  set_field(ports[3], format.has_mode() ? 1 : 0, std::vector{codes.mode ? 1 : 0});
+}
+
+std::vector<std::array<Word, 4>> operand_ports(const Datapath& datapath, char side, int count) {
+  std::vector<std::array<Word, 4>> operands(count);
+  for (int field = 0; const char* name : {"elem", "micro", "scale", "mode"}) {
+    const std::vector<Word> words =
+        split_bus(datapath.port(fmt::format("{}_{}_i", side, name)), count);
+    for (int i = 0; i < count; ++i) operands[i].at(field) = words[i];
+    ++field;
   }
+  return operands;
+}
+
+// Each cell of each mode is held to the lone unit of that one format.
+void expect_dot_matches_model(const UnitConfig& unit, int rounds, DatapathDice& dice) {
+  SCOPED_TRACE(shell_line(unit.arguments()));
+  const Datapath datapath(unit);
+  const std::vector<UnitConfig> modes = unit.cell().mode_units();
+  const auto [rows, columns] = unit.tile;
+  const std::vector<Word> c = split_bus(datapath.port("c_i"), rows * columns);
+  const std::vector<Word> results = split_bus(datapath.port("out_result_o"), rows * columns);
+  const Word format = datapath.port("format_i");
+  const auto a_ports = operand_ports(datapath, 'a', rows);
+  const auto b_ports = operand_ports(datapath, 'b', columns);
   NetlistSimulator simulator(datapath.netlist);
   for (int round = 0; round < rounds; ++round) {
     std::vector<std::uint32_t> expected;
     for (int pattern = 0; pattern < NetlistSimulator::kPatterns; ++pattern) {
-      const std::array codes{dice.codes(unit.a, unit.r), dice.codes(unit.b, unit.r)};
-      for (int side = 0; side < 2; ++side) {
-        simulator.set_all(fields[side][0], pattern, codes[side].elem);
-        simulator.set_all(fields[side][1], pattern, codes[side].micro);
-        simulator.set_all(fields[side][2], pattern, codes[side].scale);
-        simulator.set(fields[side][3], pattern, codes[side].mode ? 1 : 0);
+      const std::size_t code = dice.below(1 << format.size());
+      const UnitConfig& mode = modes[code % modes.size()];
+      simulator.set(format, pattern, code);
+      const auto draw = [&](const Format& own, const auto& ports) {
+        std::vector<Codes> operands(ports.size());
+        for (std::size_t i = 0; i < ports.size(); ++i) {
+          operands[i] = dice.codes(own, mode.r);
+          set_operand(simulator, pattern, ports[i], own, operands[i], dice);
+        }
+        return operands;
+      };
+      const std::vector<Codes> a = draw(mode.a, a_ports);
+      const std::vector<Codes> b = draw(mode.b, b_ports);
+      for (int cell = 0; cell < rows * columns; ++cell) {
+        const BeatTrace trace = trace_beat(mode, a[cell / columns], b[cell % columns]);
+        const std::uint32_t addend = dice.addend_for(trace.accumulate(0).bits);
+        const std::uint32_t no_mode = mode.result == ResultType::Int32 ? addend : mode.rounding.nan;
+        simulator.set(c[cell], pattern, addend);
+        expected.push_back(code < modes.size() ? trace.accumulate(addend).bits : no_mode);
       }
-      const std::uint32_t addend = dice.addend_for(dot_beat(unit, codes[0], codes[1], 0));
-      simulator.set(c, pattern, addend);
-      expected.push_back(dot_beat(unit, codes[0], codes[1], addend));
     }
     simulator.run();
-    for (int pattern = 0; pattern < NetlistSimulator::kPatterns; ++pattern) {
-      ASSERT_EQ(simulator.get(result, pattern), expected[pattern])
-          << shell_line(unit.arguments()) << std::hex << ", c = " << simulator.get(c, pattern);
+    for (int i = 0; i < std::ssize(expected); ++i) {
+      const int pattern = i / (rows * columns);
+      const int cell = i % (rows * columns);
+      ASSERT_EQ(simulator.get(results[cell], pattern), expected[i])
+          << "cell " << cell << ", mode " << simulator.get(format, pattern) << std::hex
+          << ", c = " << simulator.get(c[cell], pattern);
     }
   }
 }
@@ -313,6 +352,47 @@ TEST(TunedDatapath, AnAddendInTheWindowMatchesTheModel) {
     options.sum_rounding = dice.among({"nearest", "zero"});
     options.sum_bits = dice.below(2) == 0 ? 23 : dice.between(1, 22);
     expect_dot_matches_model(make_unit(dice.among({"bf16", dice.format(3, 1)}), options), 12, dice);
+  }
+}
+
+TEST(TunedDatapath, SharedUnitsMatchTheModel) {
+  DatapathDice dice;
+  for (const char* line :
+       {"mx9+mx6@2+mx4@4 -r 16 --tile 2x2", "mxfp8_e4m3+mxint8+mxfp6_e2m3+mxfp4@2 -r 32",
+        "fp8+mx6+nvfp4 -r 16", "int8+int4@4+int16 -r 4 --result int32", "mxint8 -r 32 --tile 2x2",
+        "fp16+bf16+fp8_e4m3@2 --like h100", "mx9 -r 16 --tile 2x3 --target xilinx",
+        "mx4 -r 16 --tile 1x5 --target xilinx --dsp all", "bf16 -r 2 --tile 3x1 --target xilinx",
+        "mx6 --b mx9 -r 16 --tile 3x1"}) {
+    expect_dot_matches_model(parse_unit(line), 6 * datapath_effort(), dice);
+  }
+}
+
+TEST(TunedDatapath, RandomModesAndTilesMatchTheModel) {
+  DatapathDice dice;
+  for (int i = 0; i < 120 * datapath_effort() && !HasFailure(); ++i) {
+    const bool has_own_b = dice.below(4) == 0;
+    const bool has_addend = dice.below(8) == 0;
+    const int family = has_addend ? 3 : dice.below(6);
+    const int k1 = 1 << dice.below(3);
+    std::string list;
+    for (int modes = dice.between(1, 4); modes > 0; --modes) {
+      list += has_own_b || has_addend ? dice.format(family, k1)
+                                      : dice.format(dice.below(6), std::max(1, k1 >> modes % 2));
+      list += fmt::format("@{}{}", dice.between(1, 3), modes > 1 ? "+" : "");
+    }
+    UnitOptions options;
+    if (has_own_b) options.b = dice.format(family, k1);
+    options.r = k1 * dice.between(1, 2);
+    options.tile = dice.among({"", "", "1x2", "2x1", "2x2", "2x3"});
+    options.f =
+        dice.among({"", "", has_addend ? "" : "exact", std::to_string(dice.between(4, 40))});
+    options.align =
+        has_addend ? "exponent" : dice.among({"leading-one", "leading-one", "exponent"});
+    options.addend = has_addend ? "window" : "after";
+    options.optimize = dice.among({"area", "area", "speed"});
+    options.target = dice.among({"asic", "asic", "asic", "xilinx", "ice40"});
+    if (options.target != "asic") options.dsp = dice.among({"wide", "all"});
+    expect_dot_matches_model(make_unit(list, options), 8, dice);
   }
 }
 
