@@ -5,6 +5,7 @@
 
 #include "bdr/sim/io/axes.h"
 #include "bdr/sim/io/tensor_file.h"
+#include "bdr/sim/mode_choice.h"
 #include "bdr/support/choice.h"
 #include "bdr/support/error.h"
 #include "bdr/support/table.h"
@@ -32,9 +33,10 @@ QuantizedTensor take_codes(const char* name, Operand& operand, const Format& for
 MatmulResult multiply(const UnitConfig& unit, Operand& a, Operand& b,
                       const MatmulOptions& options) {
   if (!a.codes && !b.codes) return matmul(unit, a.values, b.values, options);
-  const QuantizedTensor a_codes = take_codes("A", a, unit.a, options.scaling, options.jobs);
+  const UnitConfig own = mode_unit(unit, options.mode);
+  const QuantizedTensor a_codes = take_codes("A", a, own.a, options.scaling, options.jobs);
   const QuantizedTensor b_codes =
-      take_codes("B", b, unit.b, scaling_of_b(options.scaling), options.jobs);
+      take_codes("B", b, own.b, scaling_of_b(options.scaling), options.jobs);
   return matmul(unit, a_codes, b_codes, options);
 }
 
@@ -66,11 +68,13 @@ std::string matmul_error_text(const MatmulError& error) {
 class MatmulCommand : public Command {
  public:
   void declare(Arguments& arguments) override {
-    arguments.required("format", &format_, "The format, such as mx9 or fp8_e4m3");
+    arguments.required("format", &format_, "The format, such as mx9, or a list such as mx9+mx6@2");
     arguments.required("A", &a_, std::string("[M,K]. ") + kTensorHelp);
     arguments.required("B", &b_, "[N,K], in the same way");
     common_.declare(arguments);
     arguments.option("--c", &c_, "[M,N]: what each dot product starts from (default: +0)");
+    arguments.option("--mode", &mode_,
+                     "Which of a list's formats to run in, by name or index (default: the first)");
     arguments.option(
         "--engine", &engine_,
         "model (default), or the RTL under verilator or systemc; all give the same bits");
@@ -81,11 +85,13 @@ class MatmulCommand : public Command {
 
   int run(const Arguments& arguments) override {
     const UnitConfig unit = make_unit(format_, options_);
-    MatmulOptions options{common_.scaling(unit.a), common_.jobs};
+    const int mode = find_mode(unit, mode_);
+    const UnitConfig own = mode_unit(unit, mode);
+    MatmulOptions options{.scaling = common_.scaling(own.a), .jobs = common_.jobs, .mode = mode};
     const std::unique_ptr<MatmulEngine> engine = make_engine();
     options.engine = engine.get();
-    Operand a = read_matrix("A", a_, unit.a);
-    Operand b = read_matrix("B", b_, unit.b);
+    Operand a = read_matrix("A", a_, own.a);
+    Operand b = read_matrix("B", b_, own.b);
     std::vector<double> c;
     if (arguments.given("--c")) c = read_start(unit, {a.values.rows(), b.values.rows()});
     options.c = c;
@@ -97,7 +103,7 @@ class MatmulCommand : public Command {
       write_npy(common_.output, result.c);
     }
     common_.print_notes();
-    report(unit, a.values.columns(), options.scaling, result, error);
+    report(unit, a.values.columns(), options, result, error);
     return kExitDone;
   }
 
@@ -138,6 +144,9 @@ class MatmulCommand : public Command {
       throw InputError("--c is {}, but the result is {}; give it that shape", shape_text(c.shape),
                        shape_text(shape));
     }
+    if (unit.interleave > 1) {
+      common_.note("only c_i can take --c, so the unit runs with --acc port for --interleave");
+    }
     return std::move(c.values);
   }
 
@@ -153,27 +162,32 @@ class MatmulCommand : public Command {
     write_npy(common_.output, result.c.shape, sums);
   }
 
-  void report(const UnitConfig& unit, std::size_t k, const ScalingOptions& options,
+  void report(const UnitConfig& unit, std::size_t k, const MatmulOptions& options,
               const MatmulResult& result, const MatmulError& error) const {
-    const std::string_view scaling =
-        own_bits_.size() == 2 ? kStoredScaling : scaling_name(effective_scaling(unit.a, options));
+    const UnitConfig own = mode_unit(unit, options.mode);
+    const std::string_view scaling = own_bits_.size() == 2
+                                         ? kStoredScaling
+                                         : scaling_name(effective_scaling(own.a, options.scaling));
     const std::size_t m = result.c.rows();
     const std::size_t n = result.c.columns();
     if (common_.json) {
       const auto figure = [&](double value) { return error.compared > 0 ? Json(value) : Json(); };
       print_json(Json::array({{{"format", unit.name()},
-                               {"format_b", unit.b.name},
+                               {"mode", options.mode},
+                               {"format_a", own.a.name},
+                               {"format_b", own.b.name},
                                {"engine", engine_},
                                {"m", m},
                                {"n", n},
                                {"k", k},
-                               {"r", unit.r},
-                               {"f", unit.f},
+                               {"r", own.r},
+                               {"f", own.f},
                                {"scaling", scaling},
-                               {"rounding", rounding_name(options.rounding)},
+                               {"rounding", rounding_name(options.scaling.rounding)},
                                {"own_bits", own_bits_},
                                {"beats", result.beats},
                                {"cycles", result.cycles},
+                               {"utilization", result.utilization},
                                {"relative_error", figure(error.relative)},
                                {"max_abs_error", figure(error.max_abs)},
                                {"snr_db", figure(error.snr_db)},
@@ -183,11 +197,15 @@ class MatmulCommand : public Command {
                                {"output", common_.output}}}));
       return;
     }
-    fmt::print("{}: {} times {} transposed; engine {}, scaling {}\n", shell_line(unit.arguments()),
-               shape_text({m, k}), shape_text({n, k}), engine_, scaling);
+    const std::string mode = fmt::format("mode {} ({}), ", options.mode, own.a.name);
+    fmt::print("{}: {} times {} transposed; {}engine {}, scaling {}\n",
+               shell_line(unit.arguments()), shape_text({m, k}), shape_text({n, k}),
+               unit.has_modes() ? mode : "", engine_, scaling);
     fmt::print("Cycles on one unit: {} ({} beats of {} elements)\n",
                with_commas(static_cast<double>(result.cycles)),
-               with_commas(static_cast<double>(result.beats)), unit.r);
+               with_commas(static_cast<double>(result.beats)), own.r);
+    fmt::print("Utilization: {:.1f}% of {} multiplies per cycle\n", 100 * result.utilization,
+               with_commas(own.tile.cells() * own.r));
     fmt::print("Error against FP64: {}\nWrote {}\n", matmul_error_text(error),
                printable(common_.output));
   }
@@ -196,6 +214,7 @@ class MatmulCommand : public Command {
   std::string a_;
   std::string b_;
   std::string c_;
+  std::string mode_ = "0";
   std::string engine_ = "model";
   bool full_error_ = false;
   UnitOptions options_;

@@ -1,5 +1,6 @@
 #include "bdr/sim/qsnr.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "bdr/sim/io/weights.h"
@@ -35,7 +36,7 @@ struct FormatFidelity {
 class QsnrCommand : public Command {
  public:
   void declare(Arguments& arguments) override {
-    arguments.required("format", &names_, "Formats to measure");
+    arguments.required("format", &names_, "Formats to measure; mx9+mx6@2 gives one for each mode");
     arguments.option("--input", &input_,
                      "A tensor, or every weight of a file or a model; each row is a vector");
     arguments.option("--axis", &axis_,
@@ -91,20 +92,31 @@ class QsnrCommand : public Command {
     samples_.length = length_;
     if (windows_.empty()) windows_.emplace_back(unit_.like.empty() ? kDefaultWindows : "");
     for (const std::string& name : names_) {
-      FormatFidelity& result = results_.emplace_back();
-      result.format = parse_format(name);
-      if (dot_) result.units = units_for(name);
+      const std::vector<Format> formats = formats_of(name);
+      for (std::size_t mode = 0; mode < formats.size(); ++mode) {
+        FormatFidelity& result = results_.emplace_back();
+        result.format = formats[mode];
+        if (dot_) result.units = units_for(name, mode);
+      }
     }
   }
 
+  [[nodiscard]] std::vector<Format> formats_of(const std::string& name) const {
+    if (!names_modes(name)) return {parse_format(name)};
+    const std::vector<UnitConfig> modes = make_unit(name, unit_).mode_units();
+    std::vector<Format> formats(modes.size());
+    std::ranges::transform(modes, formats.begin(), &UnitConfig::a);
+    return formats;
+  }
+
   // Widths that come to the same unit, as all do for an integer format, are tried once.
-  [[nodiscard]] std::vector<UnitConfig> units_for(const std::string& name) const {
+  [[nodiscard]] std::vector<UnitConfig> units_for(const std::string& name, std::size_t mode) const {
     std::vector<UnitConfig> units;
     UnitOptions options = unit_;
     for (const std::string& list : windows_) {
       for (const std::string& f : split(list, ',')) {
         options.f = trim(f);
-        const UnitConfig unit = make_unit(name, options);
+        const UnitConfig unit = make_unit(name, options).mode_units()[mode];
         const auto same = [&](const UnitConfig& other) {
           return other.f == unit.f || (other.is_exact() && unit.is_exact());
         };

@@ -33,6 +33,9 @@ class QuantizeCommand : public Command {
 
   int run(const Arguments& arguments) override {
     const UnitConfig unit = make_unit(format_, unit_options_);
+    if (unit.has_modes()) {
+      throw InputError("a tensor is quantized to one format; name one of {}", unit.name());
+    }
     const ScalingOptions scaling = common_.scaling(unit.a);
     if ((arguments.given("-r") || arguments.given("--codes")) && codes_folder_.empty()) {
       throw InputError("the code files need a folder; give --codes DIR");

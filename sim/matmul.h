@@ -22,9 +22,10 @@ struct MatmulJob {
   std::vector<Codes> b;  ///< The N rows of B.
   std::size_t beats_per_dot = 0;
   std::vector<std::uint32_t> c{};  ///< The accumulator's first bits, at i * N + j. Empty: all zero.
+  int mode = 0;                    ///< `format_i`. The rows are in that mode's formats.
 
   [[nodiscard]] std::uint32_t start(std::size_t dot) const { return c.empty() ? 0 : c[dot]; }
-  /// The r elements of one beat of a row. Past the row's end, every field is zero.
+  /// The elements of one beat of a row. Past the row's end, every field is zero.
   [[nodiscard]] Codes a_beat(std::size_t row, std::size_t beat) const;
   [[nodiscard]] Codes b_beat(std::size_t row, std::size_t beat) const;
 };
@@ -54,18 +55,20 @@ struct MatmulOptions {
   /// The M * N values that the dot products start from; empty for +0. Each is divided by its two
   /// software scales on the way in, so that the result is A Bᵀ + c. FP64 holds any int32.
   std::span<const double> c{};
+  int mode = 0;  ///< The `format_i` that a unit of several formats runs in.
 };
 
 struct MatmulResult {
   Tensor c;                 ///< [M,N], with the software scales applied.
-  std::uint64_t beats = 0;  ///< M * N * ceil(K / r).
-  /// For one unit, from the first beat to the last result. With `--acc port`, dot products take
-  /// turns so that the pipeline stays full.
+  std::uint64_t beats = 0;  ///< M * N * ceil(K / r); a tile takes those of its cells at once.
+  /// For one unit, from the first beat to the last result. With `--acc port`, which start values
+  /// imply, dot products take turns so that the pipeline stays full.
   std::uint64_t cycles = 0;
   /// Only for `--result int32`: `c` before it is rounded to FP32. Where the software scales are 1,
   /// these are the unit's own integers.
   std::vector<double> exact{};
-  bool scaled = false;  ///< Some software scale is not 1.
+  bool scaled = false;     ///< Some software scale is not 1.
+  double utilization = 0;  ///< M * N * K over the multiplies that the mode can do in `cycles`.
 };
 
 /// What B is quantized with. Stochastic rounding takes another seed, or A and B would round alike.

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "bdr/sim/mode_choice.h"
 #include "bdr/sim/value.h"
 #include "bdr/support/error.h"
 #include "bdr/support/parallel.h"
@@ -109,9 +110,7 @@ std::vector<float> checked_scales(const char* name, const Format& format,
 }
 
 // Takes `sums` from the accumulators' first bits to their last.
-void run_engine(MatmulJob job, std::size_t depth, const MatmulOptions& options,
-                std::span<float> sums) {
-  job.beats_per_dot = (depth + job.unit.r - 1) / job.unit.r;
+void run_engine(MatmulJob job, const MatmulOptions& options, std::span<float> sums) {
   if (!options.c.empty()) {
     job.c.resize(sums.size());
     std::memcpy(job.c.data(), sums.data(), sums.size_bytes());
@@ -133,7 +132,12 @@ const UnitConfig& checked_dot_unit(const UnitConfig& unit) {
 
 }  // namespace
 
-Multiplier::Multiplier(const UnitConfig& unit) : unit_(checked_dot_unit(unit)), tiles_(unit) {}
+Multiplier::Multiplier(const UnitConfig& unit, int mode)
+    : unit_(checked_dot_unit(unit)), mode_(mode), own_(mode_unit(unit, mode)), tiles_(own_) {}
+
+MatmulJob Multiplier::job(std::vector<Codes> a, std::vector<Codes> b, std::size_t depth) const {
+  return {unit_, std::move(a), std::move(b), (depth + own_.r - 1) / own_.r, {}, mode_};
+}
 
 bool Multiplier::run(const TensorView& a, const TensorView& b, const MatmulOptions& options,
                      const MatmulOutput& output) const {
@@ -142,8 +146,8 @@ bool Multiplier::run(const TensorView& a, const TensorView& b, const MatmulOptio
   const std::size_t depth = a.columns();
   const int jobs = useful_jobs(output.c.size(), depth, options.jobs);
   const ScalingOptions for_b = scaling_of_b(options.scaling);
-  const std::vector<RowScaling> a_scaling = scale_operand("A", unit_.a, a, options.scaling, jobs);
-  const std::vector<RowScaling> b_scaling = scale_operand("B", unit_.b, b, for_b, jobs);
+  const std::vector<RowScaling> a_scaling = scale_operand("A", own_.a, a, options.scaling, jobs);
+  const std::vector<RowScaling> b_scaling = scale_operand("B", own_.b, b, for_b, jobs);
   const SoftwareScales scales(unit_, row_scales(a_scaling, a.rows()),
                               row_scales(b_scaling, b.rows()));
   scales.load(options.c, output.c);
@@ -151,9 +155,9 @@ bool Multiplier::run(const TensorView& a, const TensorView& b, const MatmulOptio
     tiles_.run({a.rows(), depth, a.values, a_scaling}, {b.rows(), depth, b.values, b_scaling},
                output.c, jobs);
   } else if (depth > 0) {
-    run_engine({unit_, quantize(unit_.a, a, options.scaling, jobs).rows,
-                quantize(unit_.b, b, for_b, jobs).rows},
-               depth, options, output.c);
+    run_engine(job(quantize(own_.a, a, options.scaling, jobs).rows,
+                   quantize(own_.b, b, for_b, jobs).rows, depth),
+               options, output.c);
   }
   scales.unload(output);
   return scales.are_used();
@@ -165,15 +169,15 @@ bool Multiplier::run(const QuantizedTensor& a, const QuantizedTensor& b,
   check_matmul_shapes(a_outline, Tensor{b.shape, {}});
   if (output.c.empty()) return false;
   const std::size_t depth = a_outline.columns();
-  std::vector<float> a_scales = checked_scales("A", unit_.a, a);  // So A's fault is named first.
-  const SoftwareScales scales(unit_, std::move(a_scales), checked_scales("B", unit_.b, b));
+  std::vector<float> a_scales = checked_scales("A", own_.a, a);  // So A's fault is named first.
+  const SoftwareScales scales(unit_, std::move(a_scales), checked_scales("B", own_.b, b));
   scales.load(options.c, output.c);
   if (depth > 0 && options.engine == nullptr && tiles_.is_possible()) {
     tiles_.run({.rows = a.rows.size(), .columns = depth, .codes = a.rows},
                {.rows = b.rows.size(), .columns = depth, .codes = b.rows}, output.c,
                useful_jobs(output.c.size(), depth, options.jobs));
   } else if (depth > 0) {
-    run_engine({unit_, a.rows, b.rows}, depth, options, output.c);
+    run_engine(job(a.rows, b.rows, depth), options, output.c);
   }
   scales.unload(output);
   return scales.are_used();

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <span>
+#include <vector>
 
 #include "bdr/core/unit.h"
 #include "bdr/sim/fast/tiled_matmul.h"
@@ -20,10 +21,16 @@ struct MatmulOutput {
 /// Safe to share between threads.
 class Multiplier {
  public:
-  /// Throws InputError unless it is a dot unit.
-  explicit Multiplier(const UnitConfig& unit);
+  /// Throws InputError unless it is a dot unit with that mode, which stands for
+  /// MatmulOptions::mode.
+  Multiplier(const UnitConfig& unit, int mode);
 
   [[nodiscard]] const UnitConfig& unit() const { return unit_; }
+  [[nodiscard]] int mode() const { return mode_; }
+  /// That of the mode's format.
+  [[nodiscard]] const UnitConfig& own_unit() const { return own_; }
+  /// The job for quantized rows that have `depth` values, with no start values.
+  [[nodiscard]] MatmulJob job(std::vector<Codes> a, std::vector<Codes> b, std::size_t depth) const;
   /// Returns whether any software scale is not 1.
   [[nodiscard]] bool run(const TensorView& a, const TensorView& b, const MatmulOptions& options,
                          const MatmulOutput& output) const;
@@ -32,6 +39,8 @@ class Multiplier {
 
  private:
   UnitConfig unit_;
+  int mode_;
+  UnitConfig own_;
   fast::TiledMatmul tiles_;
 };
 

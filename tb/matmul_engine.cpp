@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "bdr/sim/pins.h"
+#include "bdr/sim/matmul_schedule.h"
 #include "bdr/support/error.h"
 #include "bdr/support/parallel.h"
 #include "bdr/support/progress.h"
@@ -12,55 +12,77 @@ namespace {
 
 constexpr std::size_t kBatchWords = 2'000'000;
 
-// Runs beats `first_beat` up to `end_beat` of some dot products, one product after the other.
-// `sums` gives each its c and takes its result.
+// Runs some beats of some patches, from a reset on. `sums` gives each dot product its c and takes
+// its result.
 class Batch {
  public:
-  Batch(const UnitConfig& unit, const MatmulJob& job, std::size_t first_dot,
+  Batch(const UnitConfig& unit, const MatmulJob& job, std::size_t first_patch, BeatOrder order,
         std::span<std::uint32_t> sums)
-      : unit_(unit), job_(job), layout_(unit), first_dot_(first_dot), sums_(sums) {}
+      : unit_(unit),
+        job_(job),
+        layout_(unit),
+        grid_(patches_of(job)),
+        first_patch_(first_patch),
+        order_(order),
+        resets_(unit.is_combinational() ? 0 : 1),
+        sums_(sums) {}
 
-  void run(const Simulator& simulator, std::size_t first_beat, std::size_t end_beat) {
+  void run(const Simulator& simulator, std::size_t first_beat) {
     Frames inputs(layout_.input_words());
     UnitInputs values{false, false, true, zero_beat(unit_)};
-    const std::size_t resets = unit_.is_combinational() ? 0 : 1;
-    if (resets > 0) layout_.pack(values, inputs.append());
-    values.rst_n = values.in_valid = true;
-    for (std::size_t i = 0; i < sums_.size(); ++i) {
-      const std::size_t dot = first_dot_ + i;
-      for (std::size_t beat = first_beat; beat < end_beat; ++beat) {
-        values.beat = {job_.a_beat(dot / job_.b.size(), beat),
-                       job_.b_beat(dot % job_.b.size(), beat),
-                       sums_[i],
-                       {},
-                       beat + 1 == end_beat};
-        layout_.pack(values, inputs.append());
-      }
+    if (resets_ > 0) layout_.pack(values, inputs.append());
+    values.rst_n = true;
+    for (std::uint64_t cycle = 0; cycle < order_.cycles() + unit_.latency; ++cycle) {
+      values.in_valid = has_beat(cycle);
+      if (values.in_valid) values.beat = beat_at(cycle, first_beat);
+      layout_.pack(values, inputs.append());
     }
-    values.in_valid = false;
-    for (int i = 0; i < unit_.latency; ++i) layout_.pack(values, inputs.append());
-    const std::size_t beats = end_beat - first_beat;
-    collect(simulator.run(inputs, {}).outputs, resets + beats - 1 + unit_.latency, beats);
+    collect(simulator.run(inputs, {}).outputs);
   }
 
  private:
-  void collect(const Frames& outputs, std::size_t first_cycle, std::size_t interval) {
+  [[nodiscard]] bool has_beat(std::uint64_t cycle) const {
+    return cycle < order_.cycles() && order_.patch_at(cycle) < order_.patches;
+  }
+
+  [[nodiscard]] bool is_last(std::uint64_t cycle) const {
+    return order_.beat_at(cycle) + 1 == order_.beats;
+  }
+
+  [[nodiscard]] BeatInputs beat_at(std::uint64_t cycle, std::size_t first_beat) const {
+    const std::size_t patch = first_patch_ + order_.patch_at(cycle);
+    BeatInputs beat = patch_beat(job_, patch, first_beat + order_.beat_at(cycle));
+    beat.last = is_last(cycle);
+    for (int cell = 0; cell < unit_.tile.cells(); ++cell) {
+      if (const auto dot = grid_.dot(patch, cell)) beat.c_at(cell) = sums_[*dot];
+    }
+    return beat;
+  }
+
+  void collect(const Frames& outputs) {
+    const std::size_t delay = resets_ + unit_.latency;
     for (std::size_t cycle = 0; cycle < outputs.size(); ++cycle) {
       const UnitOutputs seen = layout_.unpack_outputs(outputs[cycle]);
-      const bool due = cycle >= first_cycle && (cycle - first_cycle) % interval == 0;
+      const bool due = cycle >= delay && has_beat(cycle - delay) && is_last(cycle - delay);
       if (!unit_.is_combinational() && (seen.out_valid != due || !seen.in_ready)) {
         throw Error(kExitCheckFailed,
                     fmt::format("the unit's handshake is wrong in cycle {}; run `bdr verify` on it",
                                 cycle));
       }
-      if (due) sums_[(cycle - first_cycle) / interval] = seen.result.sum;
+      for (int cell = 0; due && cell < unit_.tile.cells(); ++cell) {
+        const auto dot = grid_.dot(first_patch_ + order_.patch_at(cycle - delay), cell);
+        if (dot) sums_[*dot] = seen.result.sum_at(cell);
+      }
     }
   }
 
   const UnitConfig& unit_;
   const MatmulJob& job_;
   PinLayout layout_;
-  std::size_t first_dot_;
+  PatchGrid grid_;
+  std::size_t first_patch_;
+  BeatOrder order_;
+  std::size_t resets_;
   std::span<std::uint32_t> sums_;
 };
 
@@ -69,26 +91,27 @@ class SimulatorEngine : public MatmulEngine {
   SimulatorEngine(SimulatorKind kind, int jobs) : kind_(kind), jobs_(jobs) {}
 
   std::vector<std::uint32_t> run(const MatmulJob& job) override {
-    UnitConfig unit = job.unit;
-    if (!job.c.empty()) unit.accumulator = Accumulator::Port;  // Only c_i can take a start value.
+    const UnitConfig unit = job.c.empty() ? job.unit : with_addend_port(job.unit);
     const std::unique_ptr<Simulator> simulator =
         kind_ == SimulatorKind::SystemC
             ? build_systemc_model(unit)
             : build_simulator(unit, generated_design(unit), {.kind = kind_, .jobs = jobs_});
     // With `--acc port` each result goes back in as c, so a pass takes one beat of each product.
     const std::size_t pass_beats = unit.accumulates() ? job.beats_per_dot : 1;
-    const std::size_t batch_dots =
-        std::max<std::size_t>(1, kBatchWords / PinLayout(unit).input_words() / pass_beats);
+    const std::size_t turns = unit.interleave;
+    const std::size_t group_words = PinLayout(unit).input_words() * pass_beats * turns;
+    const std::size_t batch_patches = std::max<std::size_t>(1, kBatchWords / group_words) * turns;
+    const std::size_t patches = patches_of(job).size();
     std::vector<std::uint32_t> sums = job.c;
     sums.resize(job.a.size() * job.b.size());
-    Progress progress("simulating", sums.size() * job.beats_per_dot);
-    parallel_for((sums.size() + batch_dots - 1) / batch_dots, jobs_, [&](std::size_t index) {
-      const std::size_t first = index * batch_dots;
-      const std::size_t dots = std::min(batch_dots, sums.size() - first);
-      Batch batch(unit, job, first, std::span(sums).subspan(first, dots));
+    Progress progress("simulating", patches * job.beats_per_dot);
+    parallel_for((patches + batch_patches - 1) / batch_patches, jobs_, [&](std::size_t index) {
+      const std::size_t first = index * batch_patches;
+      const BeatOrder order{std::min(batch_patches, patches - first), pass_beats, turns};
+      Batch batch(unit, job, first, order, sums);
       for (std::size_t beat = 0; beat < job.beats_per_dot; beat += pass_beats) {
-        batch.run(*simulator, beat, beat + pass_beats);
-        progress.advance(dots * pass_beats);
+        batch.run(*simulator, beat);
+        progress.advance(order.patches * pass_beats);
       }
     });
     return sums;

@@ -61,17 +61,19 @@ def quantize(
 
 def matmul(
     a: ArrayLike, b: ArrayLike, format: str, r: int | None = None, *,
-    format_b: str | None = None, c: ArrayLike | None = None, jobs: int = 0, **options: Any,
+    format_b: str | None = None, c: ArrayLike | None = None, mode: int | str | None = None,
+    jobs: int = 0, **options: Any,
 ) -> NDArray[Any]:
     """a [M,K] times b [N,K] transposed, as the unit computes it and `bdr matmul` gives it.
 
     M and N count all axes but the last. `r` defaults to 64, or to the block size if that is larger.
     Each dot product starts from its value in `c` [M,N]. `options` are any other unit option, and
     those of `quantize`. The result is float32; with `result="int32"` it is int32, or float64 if
-    any software scale is not 1.
+    any software scale is not 1. With a list of formats such as "mx9+mx6@2", `mode` is the one to
+    run in, by name or index; it defaults to the first.
     """
     scaling = take_scaling(options)
-    unit = make_unit(format, format_b, {"r": r, **options})
+    unit = make_unit(format, format_b, {"r": r, "mode": mode, **options})
     a, b = _matrix(a), _matrix(b)
     product = np.empty((len(a), len(b)), np.float32)
     start = None if c is None else _real(c, np.float64, "C")

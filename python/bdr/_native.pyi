@@ -27,9 +27,12 @@ class Scaling:
 
 class Unit:
     arguments: list[str]
+    format: str
+    mode: int
+    has_modes: bool
     gives_integers: bool
 
-    def __init__(self, format: str, options: Sequence[tuple[str, str]]) -> None: ...
+    def __init__(self, format: str, options: Sequence[tuple[str, str]], mode: str) -> None: ...
 
     def multiply(
         self, a: NDArray[Any], b: NDArray[Any], product: NDArray[Any], scaling: Scaling, jobs: int,

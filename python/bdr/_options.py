@@ -25,12 +25,13 @@ def take_scaling(options: dict[str, Any]) -> _native.Scaling:
 
 
 @functools.lru_cache(maxsize=256)
-def _cached_unit(format: str, words: tuple[tuple[str, str], ...]) -> _native.Unit:
-    return _native.Unit(format, words)
+def _cached_unit(format: str, words: tuple[tuple[str, str], ...], mode: str) -> _native.Unit:
+    return _native.Unit(format, words, mode)
 
 
 def make_unit(format: str, format_b: str | None, options: Mapping[str, Any]) -> _native.Unit:
-    """An option that is None keeps its default."""
+    """`options` are the unit's and `mode`. One that is None keeps its default."""
     given = {"b": format_b, **options}
-    words = tuple((key, _word(value)) for key, value in given.items() if value is not None)
-    return _cached_unit(format, words)
+    words = {key: _word(value) for key, value in given.items() if value is not None}
+    mode = words.pop("mode", "0")
+    return _cached_unit(format, tuple(words.items()), mode)

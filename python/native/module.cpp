@@ -13,6 +13,7 @@
 #include "batches.h"
 #include "bdr/core/unit_options.h"
 #include "bdr/sim/io/tensor_file.h"
+#include "bdr/sim/mode_choice.h"
 #include "bdr/sim/qsnr.h"
 #include "bdr/support/error.h"
 #include "bdr/support/resources.h"
@@ -74,10 +75,12 @@ int checked_jobs(int jobs) {
 }
 
 Multiplier make_multiplier(const std::string& format,
-                           const std::vector<std::pair<std::string, std::string>>& words) {
+                           const std::vector<std::pair<std::string, std::string>>& words,
+                           const std::string& mode) {
   UnitOptions options;
   for (const auto& [key, word] : words) unit_option(key).set(options, word);
-  return Multiplier(make_unit(format, options));
+  const UnitConfig unit = make_unit(format, options);
+  return {unit, find_mode(unit, mode)};
 }
 
 // The options for a model's product number `products`: each draws random numbers of its own.
@@ -102,12 +105,12 @@ bool multiply(const Multiplier& unit, const py::buffer& a, const py::buffer& b,
 
 void save_product(const Multiplier& multiplier, const std::string& folder, const py::buffer& a,
                   const py::buffer& b, const ScalingWords& words, std::size_t bench_rows) {
-  const UnitConfig& unit = multiplier.unit();
+  const UnitConfig& own = multiplier.own_unit();
   const ScalingOptions scaling = make_scaling(words);
   const Array<const float> a_array(a), b_array(b);
   const Computing computing;
-  write_replay(folder, unit, quantize(unit.a, a_array.tensor(), scaling),
-               quantize(unit.b, b_array.tensor(), scaling_of_b(scaling)), bench_rows);
+  write_replay(folder, multiplier, quantize(own.a, a_array.tensor(), scaling),
+               quantize(own.b, b_array.tensor(), scaling_of_b(scaling)), bench_rows);
 }
 
 void quantize_array(const std::string& format, const py::buffer& values, const py::buffer& rounded,
@@ -176,6 +179,11 @@ PYBIND11_MODULE(_native, module) {
       .def(py::init(&make_multiplier))
       .def_property_readonly("arguments",
                              [](const Multiplier& self) { return self.unit().arguments(); })
+      .def_property_readonly("format",
+                             [](const Multiplier& self) { return self.own_unit().a.name; })
+      .def_property_readonly("mode", &Multiplier::mode)
+      .def_property_readonly("has_modes",
+                             [](const Multiplier& self) { return self.unit().has_modes(); })
       .def_property_readonly(
           "gives_integers",
           [](const Multiplier& self) { return self.unit().result == ResultType::Int32; })

@@ -4,41 +4,51 @@
 #include <vector>
 
 #include "bdr/rtl_gen/handoff/folder.h"
+#include "bdr/sim/cycle_model.h"
 #include "bdr/sim/io/code_files.h"
-#include "bdr/sim/model.h"
+#include "bdr/sim/matmul_schedule.h"
 #include "bdr/tb/standalone_bench.h"
 #include "bdr/tb/stimulus.h"
 
 namespace bdr::python {
 namespace {
 
-void append_dot_product(const UnitConfig& unit, const Codes& a, const Codes& b,
-                        std::vector<BeatInputs>& beats) {
-  std::uint32_t sum = 0;  // Goes back in as c with `--acc port`.
-  for (std::size_t i = 0; i * unit.r < a.elem.size(); ++i) {
-    const BeatInputs& beat = beats.emplace_back(BeatInputs{
-        slice_beat(unit.a, a, i, unit.r), slice_beat(unit.b, b, i, unit.r), sum, {}, false});
-    sum = dot_beat(unit, beat.a, beat.b, sum);
+std::vector<Codes> first_rows(const QuantizedTensor& tensor, std::size_t count) {
+  return {tensor.rows.begin(), tensor.rows.begin() + std::min(count, tensor.rows.size())};
+}
+
+// The stimulus has no idle cycles, so patches of zeros fill the last group's spare turns.
+std::vector<BeatInputs> beats_of(const MatmulJob& job) {
+  const std::size_t turns = job.unit.interleave;
+  const BeatOrder order{(patches_of(job).size() + turns - 1) / turns * turns, job.beats_per_dot,
+                        turns};
+  const CycleModel model(job.unit);
+  std::vector<BeatInputs> beats(order.cycles());
+  for (std::size_t cycle = 0; cycle < beats.size(); ++cycle) {
+    const std::size_t index = order.beat_at(cycle);
+    beats[cycle] = patch_beat(job, order.patch_at(cycle), index);
+    beats[cycle].last = index + 1 == order.beats;
+    if (job.unit.accumulates() || index == 0) continue;
+    const UnitResult before = model.compute(beats[cycle - 1]);
+    beats[cycle].c = before.sum;
+    beats[cycle].more_c = before.more_sums;
   }
-  beats.back().last = true;
+  return beats;
 }
 
 }  // namespace
 
-void write_replay(const fs::path& folder, const UnitConfig& unit, const QuantizedTensor& a,
+void write_replay(const fs::path& folder, const Multiplier& multiplier, const QuantizedTensor& a,
                   const QuantizedTensor& b, std::size_t bench_rows) {
-  std::vector<BeatInputs> beats;
-  for (std::size_t i = 0; i < std::min(bench_rows, a.rows.size()); ++i) {
-    for (std::size_t j = 0; j < std::min(bench_rows, b.rows.size()); ++j) {
-      append_dot_product(unit, a.rows[i], b.rows[j], beats);
-    }
-  }
-  const Stimulus stimulus = make_stimulus(unit, beats);
+  const UnitConfig& unit = multiplier.unit();
+  const MatmulJob job =
+      multiplier.job(first_rows(a, bench_rows), first_rows(b, bench_rows), a.shape.back());
+  const Stimulus stimulus = make_stimulus(unit, beats_of(job));
   const Rtl rtl = generate(unit);
   write_folder(folder / "rtl", unit, rtl,
                standalone_bench(unit, rtl.top, stimulus.inputs, stimulus.expected));
-  write_code_files(folder / "a", a, {unit.r, 1});
-  write_code_files(folder / "b", b, {unit.r, 1});
+  write_code_files(folder / "a", a, {multiplier.own_unit().r, 1});
+  write_code_files(folder / "b", b, {multiplier.own_unit().r, 1});
 }
 
 }  // namespace bdr::python

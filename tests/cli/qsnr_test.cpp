@@ -24,6 +24,17 @@ TEST(QsnrCommand, ReportsEachFormatBesideItsBound) {
   EXPECT_TRUE(report[1].at("bound_db").is_null());
 }
 
+TEST(QsnrCommand, AListOfFormatsGivesEachModeAtItsOwnLength) {
+  const auto report = [](const char* name, const char* r) {
+    return qsnr_json({name, "--vectors", "32", "-r", r, "-f", "8"});
+  };
+  const nlohmann::json modes = report("mx9+mx6@2", "16");
+  ASSERT_EQ(modes.size(), 2U);
+  EXPECT_EQ(modes[0], report("mx9", "16")[0]);
+  EXPECT_EQ(modes[1], report("mx6", "32")[0]);
+  EXPECT_NE(modes[1], report("mx6", "16")[0]);
+}
+
 TEST(QsnrCommand, TriesEachWindowOnce) {
   const nlohmann::json report = qsnr_json({"mx9", "int8", "--vectors", "32", "-f", "8,12,exact"});
   const nlohmann::json& dot = report[0]["dot"];

@@ -119,6 +119,27 @@ TEST_F(TensorCommands, MatmulReportsCyclesAndError) {
   EXPECT_THAT(result.err, testing::HasSubstr("B is [3] and is taken as [1, 3]"));
 }
 
+TEST_F(TensorCommands, MatmulRunsInTheChosenModeAndReportsUtilization) {
+  save_checkpoint();
+  write_npy(path("a"), {{3, 32}, std::vector<float>(96, 2.5)});
+  const std::string line =
+      "matmul int8+mxfp4@2 a m:w.blocks -r 32 --tile 2x2 --interleave 2 -o c.npy";
+  const auto report = nlohmann::json::parse(bdr(line + " --mode mxfp4 --json").out).at(0);
+  EXPECT_THAT(array("c.npy"), testing::ElementsAre(64, 64, 64));
+  EXPECT_EQ(report["format"], "int8+mxfp4@2");
+  EXPECT_EQ(report["format_a"], "mxfp4");
+  EXPECT_EQ(report["own_bits"], nlohmann::json::array({"B"}));
+  EXPECT_EQ(report["mode"], 1);
+  EXPECT_EQ(report["r"], 64);
+  EXPECT_EQ(report["cycles"], 5);
+  EXPECT_EQ(report["utilization"], 96.0 / (5 * 256));
+  EXPECT_THAT(bdr(line).out, testing::AllOf(testing::HasSubstr("mode 0 (int8)"),
+                                            testing::HasSubstr("15.0% of 128 multiplies")));
+  EXPECT_THAT(array("c.npy"), testing::Each(testing::FloatEq(80)));
+  expect_refusal(bdr(line + " --mode mx9"), 2, "has no mode 'mx9'");
+  expect_refusal(bdr("quantize mx9+mx6@2 a -o q.npy"), 2, "one format");
+}
+
 TEST_F(TensorCommands, ScaleRulesPickTheScale) {
   const std::vector<std::tuple<std::string, std::string, std::vector<float>>> cases{
       {"mxfp8_e4m3:rule=rceil", "480 0", {480, 0}},

@@ -31,6 +31,8 @@ def assert_same_bits(actual, expected):
     ("int8 --result int32", dict(result="int32")),
     ("int8 --result int32 --scaling none", dict(result="int32", scaling="none")),
     ("bf16 --c c.npy --backpressure", dict(c=samples(5, 7), backpressure=True)),
+    ("mx9+mx6@2 --mode mx6 --tile 2x2 --interleave 3 --load-on-valid",
+     dict(mode="mx6", tile="2x2", interleave=3, load_on_valid=True)),
 ])
 def test_matmul_equals_the_command(line, options, command, tmp_path):
     a, b = 9 * samples(5, 150, seed=1), samples(7, 150, seed=2)
@@ -39,6 +41,15 @@ def test_matmul_equals_the_command(line, options, command, tmp_path):
     format, *flags = line.split()
     assert command("matmul", format, "a.npy", "b.npy", "-o", "y.npy", *flags).returncode == 0
     assert_same_bits(bdr.matmul(a, b, format, **options), np.load(tmp_path / "y.npy"))
+
+
+def test_a_mode_is_its_formats_own_unit():
+    a, b = samples(5, 150, seed=1), samples(7, 150, seed=2)
+    for mode, format, r in (None, "mx9", 16), (1, "mx6", 32), ("mx4", "mx4", 64):
+        assert_same_bits(bdr.matmul(a, b, "mx9+mx6@2+mx4@4", r=16, f=8, mode=mode),
+                         bdr.matmul(a, b, format, r=r, f=8))
+    with pytest.raises(bdr.InputError, match="has no mode '1'"):
+        bdr.matmul(a, b, "mx9", mode=1)
 
 
 @pytest.mark.parametrize("format", ["mx6", "nvfp4", "int4"])

@@ -214,6 +214,30 @@ def run_bench(folder):
     return subprocess.run(["vvp", "bench"], cwd=folder, capture_output=True, text=True).stdout
 
 
+def test_each_pass_takes_a_mode_of_a_list():
+    x, w, dy = torch.randn(40, 70), torch.randn(50, 70, requires_grad=True), torch.randn(40, 50)
+    with bdr.torch.emulate("mx9+mx4@4", mode="mx4", backward="mx9", r=16, f=8):
+        y = x @ w.T
+        row = nn.functional.embedding(torch.tensor([0]), w)
+    y.backward(dy)
+    expected = [bdr.matmul(x, w.detach(), "mx4", r=64, f=8), bdr.quantize(w.detach()[:1], "mx4"),
+                bdr.matmul(dy.T, x.T, "mx9", r=16, f=8)]
+    assert_same_bits([y, row, w.grad], [torch.from_numpy(array) for array in expected])
+    with pytest.raises(bdr.InputError, match="drop weights"):
+        bdr.torch.emulate("mx9+mx4@4", weights="mx6")
+
+
+@pytest.mark.parametrize("options, results", [(dict(interleave=3), 6), (dict(acc="port"), 12)])
+def test_a_saved_layer_replays_on_a_tile(options, results, model, x, tmp_path):
+    bdr.torch.convert(model, "int2+bdr:m=3,k1=4@2", mode=1, r=4, tile="2x2", style="reference",
+                      **options)
+    assert bdr.torch.save_layer(model, "head", x, tmp_path, bench_rows=3)["mode"] == 1
+    assert f"PASS: {results} results" in run_bench(tmp_path / "rtl")
+    vectors = next(tmp_path.glob("rtl/*_tb.hex")).read_text()
+    c = np.load(tmp_path / "c.npy")
+    assert all(f"{bits:08x}" in vectors for bits in c[:3, :3].view(np.uint32).flat)
+
+
 @pytest.mark.parametrize("acc", ["internal", "port"])
 def test_a_saved_layer_replays_in_its_bench(acc, model, x, tmp_path):
     bdr.torch.convert(model, "bdr:m=3,k1=4", "bdr:m=2,k1=4", r=8, acc=acc, style="reference")

@@ -56,6 +56,30 @@ TEST(CycleModel, AStallHoldsTheResultAndTakesNoBeat) {
   EXPECT_EQ(run_cycles("--latency 2 --backpressure", "abccc...", "00001111"), "..11123.");
 }
 
+TEST(CycleModel, InterleavedSumsKeepTheirTurnThroughIdleCyclesAndStalls) {
+  EXPECT_EQ(run_cycles("--interleave 2", "12cd...."), ".....46.");
+  EXPECT_EQ(run_cycles("--interleave 2", "12.dc....."), "......64..");
+  EXPECT_EQ(run_cycles("--interleave 2 --backpressure", "a23bbc....", "1110111111"), "...11..46.");
+  EXPECT_EQ(run_cycles("--interleave 3", "123Rabc....."), "........123.");
+}
+
+TEST(CycleModel, AnIdleCyclesDataReachesTheOutputsUnlessRegistersLoadOnValid) {
+  const auto after_idle_beat = [](const std::string& options) {
+    const UnitConfig unit = unit_from_line("int8 -r 1 --result int32 --acc port " + options);
+    CycleModel model(unit);
+    UnitInputs inputs{true, true, true, zero_beat(unit)};
+    inputs.beat.c = 1;
+    model.clock(inputs);
+    inputs.in_valid = false;
+    inputs.beat.c = 2;
+    for (int i = 0; i < 3; ++i) model.clock(inputs);
+    EXPECT_TRUE(model.outputs(inputs).result_known);
+    return model.outputs(inputs).result.sum;
+  };
+  EXPECT_EQ(after_idle_beat(""), 2U);
+  EXPECT_EQ(after_idle_beat("--load-on-valid"), 1U);
+}
+
 TEST(CycleModel, RefusesABeatOfTheWrongSize) {
   CycleModel model(unit_from_line("mx9 --unit quantizer"));
   UnitInputs inputs{true, true, true, {}};

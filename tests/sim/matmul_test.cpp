@@ -3,8 +3,10 @@
 #include <cmath>
 
 #include "bdr/core/unit_options.h"
+#include "bdr/sim/mode_choice.h"
 #include "bdr/sim/qsnr.h"
 #include "support/support.h"
+#include "support/units.h"
 
 namespace bdr::matmul_test {
 namespace {
@@ -92,6 +94,37 @@ TEST(ModelMatmul, CountsCycles) {
   const MatmulResult chained = matmul(make_unit("mx9", options), ones, ones);
   EXPECT_EQ(chained.cycles, 12U);
   EXPECT_THAT(chained.c.values, testing::Each(130));
+}
+
+TEST(ModelMatmul, CountsTheCyclesOfTilesTurnsAndModes) {
+  const Tensor a{{5, 130}, std::vector<float>(650, 1)};
+  const Tensor b{{4, 130}, std::vector<float>(520, 1)};
+  const auto run = [&](const std::string& options, const MatmulOptions& how = {}) {
+    return matmul(test::unit_from_line("mx9+mx4@4 --tile 2x3 " + options), a, b, how);
+  };
+  const MatmulResult slow = run("");  // Three by two patches of three beats.
+  EXPECT_EQ(slow.beats, 18U);
+  EXPECT_EQ(slow.cycles, 20U);
+  EXPECT_DOUBLE_EQ(slow.utilization, 5 * 4 * 130.0 / (20 * 6 * 64));
+  EXPECT_DOUBLE_EQ(run("", {.mode = 1}).utilization, 5 * 4 * 130.0 / (8 * 6 * 256));
+  EXPECT_EQ(run("--interleave 3").cycles, 18U + 4);
+  EXPECT_EQ(run("--interleave 4").cycles, 12U + 4 + 4 + 2 + 5);  // The second group has two.
+  const std::vector<double> c(20);
+  EXPECT_EQ(run("--interleave 4", {.c = c}).cycles, 18U + 5);
+  EXPECT_THAT([&] { run("", {.mode = 2}); }, test::refuses_with("no mode '2'"));
+}
+
+TEST(ModeChoice, TakesAnIndexOrAFormat) {
+  const UnitConfig unit = make_unit("mx9@2+mx9+mxfp4@4+int8@2+int8@4");
+  for (const auto& [text, mode] :
+       {std::pair("4", 4), {"MX9", 1}, {"mx9@2", 0}, {"mxfp4_e2m1", 2}, {"int8@4", 4}}) {
+    EXPECT_EQ(find_mode(unit, text), mode) << text;
+  }
+  for (const char* text : {"5", "-1", "mx6", "mxfp4@2", "mx9@"}) {
+    EXPECT_THAT([&] { find_mode(unit, text); }, test::refuses_with("has no mode")) << text;
+  }
+  EXPECT_THAT([&] { find_mode(unit, "int8"); }, test::refuses_with("several rates"));
+  EXPECT_EQ(find_mode(make_unit("mx6@2"), "mx6@2"), 0);
 }
 
 TEST(ModelMatmul, EmptyOperandsAndBadOnes) {

@@ -61,11 +61,19 @@ class Arithmetic:
         options = dict(self._options)
         scaling = take_scaling(options).after(0)  # This checks them.
         formats = {False: self.activations, True: self.weights}
-        forward = {(a, b): make_unit(formats[a], formats[b], options)
-                   for a in formats for b in formats}
+        own = make_unit(self.activations, None, options)
+        if own.has_modes and self.weights != self.activations:
+            raise _native.InputError(
+                "with a list of formats, the weights are in the mode's format; drop weights")
+        forward = {(a, b): make_unit(formats[a], None if formats[a] == formats[b] else formats[b],
+                                     options) for a in formats for b in formats}
         if self.backward.lower() == FP32:
             return _Units(scaling, forward, None)
-        return _Units(scaling, forward, make_unit(self.backward, None, options))
+        if own.has_modes and self.backward != self.activations:
+            backward = make_unit(self.activations, None, {**options, "mode": self.backward})
+        else:
+            backward = make_unit(self.backward, None, options)
+        return _Units(scaling, forward, backward)
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_units": None}
@@ -92,7 +100,8 @@ class Arithmetic:
 
     def quantize_table(self, table: Tensor) -> Tensor:
         """An embedding table in the weights' format. Its gradient passes unchanged."""
-        return _Quantize.apply(table.float(), self.weights, self._next_scaling())
+        format = self._units.forward[True, True].format
+        return _Quantize.apply(table.float(), format, self._next_scaling())
 
 
 class _Multiply(torch.autograd.Function):

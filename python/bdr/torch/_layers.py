@@ -76,6 +76,7 @@ def convert(
     "fp32" leaves the backward pass to PyTorch. Layers whose names match a shell pattern in
     `exclude` run in FP32, with all that is in them. `elementwise="bf16"` rounds the other work.
     `options` are those of `bdr.matmul`. Converting a layer again replaces its settings.
+    If `format` is a list such as "mx9+mx6@2", `mode` and `backward` each name one of its modes.
     """
     arithmetic = make_arithmetic(format, weights, backward, elementwise, options)
     excluded = _excluded(model, [exclude] if isinstance(exclude, str) else exclude)

@@ -43,7 +43,8 @@ def save_layer(
     `folder` gets the operands' code files in `a/` and `b/`, the result before any bias in `c.npy`,
     and the unit in `rtl/`, whose bench runs the first `bench_rows` rows of a against those of b.
     `product` picks among the layer's own products, in the order that they run; each group or head
-    counts as one. Returns their number, the sizes, and the unit's command-line `arguments`.
+    counts as one. Returns their number, the sizes, and the unit's command-line `arguments`
+    and `mode`.
     """
     if bench_rows < 1:
         raise InputError(f"bench_rows must be 1 or more, not {bench_rows}")
@@ -55,5 +56,5 @@ def save_layer(
     a, b = to_array(chosen.a.contiguous()), to_array(chosen.b.contiguous())
     chosen.unit.write_replay(os.fsencode(folder), a, b, chosen.scaling, bench_rows)
     np.save(Path(folder, "c.npy"), to_array(chosen.compute()))
-    return {"arguments": chosen.unit.arguments, "m": len(a), "n": len(b), "k": a.shape[1],
-            "products": len(products)}
+    return {"arguments": chosen.unit.arguments, "mode": chosen.unit.mode, "m": len(a), "n": len(b),
+            "k": a.shape[1], "products": len(products)}

@@ -1,0 +1,51 @@
+#include "bdr/sim/mode_choice.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+#include "bdr/support/error.h"
+#include "bdr/support/text.h"
+
+namespace bdr {
+namespace {
+
+int mode_count(const UnitConfig& unit) { return std::max<int>(1, std::ssize(unit.modes)); }
+
+[[noreturn]] void refuse_mode(const UnitConfig& unit, std::string_view text) {
+  throw InputError("{} has no mode {}; give one of its formats, or an index in 0..{}", unit.name(),
+                   quote(text), mode_count(unit) - 1);
+}
+
+}  // namespace
+
+int find_mode(const UnitConfig& unit, std::string_view text) {
+  if (const std::optional<std::int64_t> index = parse_integer(text)) {
+    if (*index < 0 || *index >= mode_count(unit)) refuse_mode(unit, text);
+    return static_cast<int>(*index);
+  }
+  const std::size_t at = text.find('@');
+  const bool has_rate = at != std::string_view::npos;
+  const std::int64_t rate = has_rate ? parse_integer(text.substr(at + 1)).value_or(0) : 1;
+  const std::string format = parse_format(text.substr(0, at)).canonical_name();
+  if (!unit.has_modes() && rate > 0 && unit.a.canonical_name() == format) return 0;
+  std::vector<int> at_other_rates;
+  for (int mode = 0; mode < std::ssize(unit.modes); ++mode) {
+    if (unit.modes[mode].a.canonical_name() != format) continue;
+    if (unit.modes[mode].rate == rate) return mode;
+    at_other_rates.push_back(mode);
+  }
+  if (has_rate || at_other_rates.empty()) refuse_mode(unit, text);
+  if (at_other_rates.size() == 1) return at_other_rates.front();
+  throw InputError("{} has {} at several rates; add the rate, or give the mode's index",
+                   unit.name(), quote(text));
+}
+
+UnitConfig mode_unit(const UnitConfig& unit, int mode) {
+  if (mode < 0 || mode >= mode_count(unit)) refuse_mode(unit, std::to_string(mode));
+  return unit.mode_units()[mode];
+}
+
+}  // namespace bdr
