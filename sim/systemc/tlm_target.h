@@ -29,8 +29,11 @@ class TlmTarget : public sc_core::sc_module {
   static constexpr std::uint64_t kIssue = 0x0;
   /// Read a word: the number of results that are ready.
   static constexpr std::uint64_t kReady = 0x4;
-  /// Write a word: drops the open sum, the beats in flight and the queued results.
+  /// Write a word: drops the open sums, the beats in flight and the queued results.
   static constexpr std::uint64_t kReset = 0x8;
+  /// Write a word: as kIssue, but the beat waits for the turn in bits 8 and up, so that a driver of
+  /// an interleaved unit need not count cycles. Time 0 and a reset begin with turn 0.
+  static constexpr std::uint64_t kIssueInTurn = 0xC;
   /// Read or write the data inputs, at address_of(port). Takes no time.
   static constexpr std::uint64_t kOperands = 0x10000;
   /// Read whole words of result_bytes(): the data outputs of the oldest result, delayed until it is
@@ -49,6 +52,10 @@ class TlmTarget : public sc_core::sc_module {
         operands_(data_words(layout_.inputs())),
         result_(data_words(layout_.outputs())) {
     if (period == sc_core::SC_ZERO_TIME) throw InputError("the clock period must not be zero");
+    if (kWordBytes * operands_.count > kResult - kOperands) {
+      throw InputError("the operands take {} bytes, and the address map has room for {}",
+                       kWordBytes * operands_.count, kResult - kOperands);
+    }
     socket.register_b_transport(this, &TlmTarget::transport);
     socket.register_transport_dbg(this, &TlmTarget::debug);
   }
@@ -111,7 +118,7 @@ class TlmTarget : public sc_core::sc_module {
       access_operands(payload, length);
       return tlm::TLM_OK_RESPONSE;
     }
-    const bool is_writable = address == kIssue || address == kReset;
+    const bool is_writable = address == kIssue || address == kIssueInTurn || address == kReset;
     if (address % kWordBytes != 0 || (!is_writable && bytes_from(address) == 0)) {
       return tlm::TLM_ADDRESS_ERROR_RESPONSE;
     }
@@ -120,12 +127,9 @@ class TlmTarget : public sc_core::sc_module {
     if (length == 0 || length % kWordBytes != 0 || length > most) {
       return tlm::TLM_BURST_ERROR_RESPONSE;
     }
-    if (is_writable) {
-      write_register(address, payload.get_data_ptr(), time);
-    } else if (!read(address, {payload.get_data_ptr(), length}, time)) {
-      return tlm::TLM_GENERIC_ERROR_RESPONSE;
-    }
-    return tlm::TLM_OK_RESPONSE;
+    const bool done = is_writable ? write_register(address, payload.get_data_ptr(), time)
+                                  : read(address, {payload.get_data_ptr(), length}, time);
+    return done ? tlm::TLM_OK_RESPONSE : tlm::TLM_GENERIC_ERROR_RESPONSE;
   }
 
   unsigned debug(tlm::tlm_generic_payload& payload) {
@@ -163,19 +167,24 @@ class TlmTarget : public sc_core::sc_module {
     std::copy_n(payload.is_write() ? data : stored, length, payload.is_write() ? stored : data);
   }
 
-  void write_register(std::uint64_t address, const unsigned char* data, sc_core::sc_time& time) {
+  // False for a turn that the unit does not have.
+  bool write_register(std::uint64_t address, const unsigned char* data, sc_core::sc_time& time) {
+    std::uint32_t word = 0;
+    std::memcpy(&word, data, kWordBytes);
+    const int turn = static_cast<int>(word >> 8);
+    if (address == kIssueInTurn && turn >= model_.unit().interleave) return false;
+    idle_until((time.value() + period_.value() - 1) / period_.value());
     if (address == kReset) {
       model_.reset();
       results_.clear();
-      return;
+      return true;
     }
-    std::uint32_t word = 0;
-    std::memcpy(&word, data, kWordBytes);
+    while (address == kIssueInTurn && model_.turn() != turn) run_cycle({});
     issue((word & 1) != 0, time);
+    return true;
   }
 
   void issue(bool last, sc_core::sc_time& time) {
-    idle_until((time.value() + period_.value() - 1) / period_.value());
     UnitInputs inputs = layout_.unpack_inputs(input_frame_);
     inputs.rst_n = inputs.in_valid = inputs.out_ready = true;
     inputs.beat.last = last;
@@ -207,7 +216,10 @@ class TlmTarget : public sc_core::sc_module {
 
   void idle_until(std::uint64_t cycle) {
     while (cycle_ < cycle && !model_.empty()) run_cycle({});
-    cycle_ = std::max(cycle_, cycle);
+    if (cycle_ >= cycle) return;
+    // In an empty unit only the turn moves, so whole rounds are skipped.
+    cycle_ = cycle - (cycle - cycle_) % model_.unit().interleave;
+    while (cycle_ < cycle) run_cycle({});
   }
 
   // Queues a result as soon as it is on the outputs: at once, or after this cycle's clock edge.

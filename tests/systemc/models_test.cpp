@@ -155,6 +155,52 @@ TEST(TlmTarget, FollowsTheUnitsResultTypeAndScales) {
   EXPECT_EQ(scaled.result(), 9);
 }
 
+TEST(TlmTarget, ATileOfSeveralFormatsHasAWordForEachCell) {
+  Initiator bus("-r 1 --tile 2x2 --load-on-valid", "int8+int4@2 ");
+  bus.issue(0x02'01, 0x05'03, false);
+  bus.write(bus.target.address_of("format_i"), 1);
+  bus.issue(0x11'01, 0x11'10, true);
+  ASSERT_EQ(bus.target.result_bytes(), 16U);
+  std::uint64_t address = TlmTarget::kResult;
+  for (const float sum : {3, 6, 7, 12}) {
+    EXPECT_EQ(std::bit_cast<float>(bus.read(address)), sum);
+    address += 4;
+  }
+  EXPECT_EQ(bus.read(TlmTarget::kReady), 0U);
+}
+
+TEST(TlmTarget, TurnsGoOnWhileTheUnitIsIdle) {
+  for (const int cycle : {3000, 3001, 3002}) {
+    Initiator bus("--interleave 3");
+    for (const std::uint32_t value : {10, 20, 30}) bus.issue(value, 1, false);
+    bus.time = nanoseconds(10 * cycle);
+    bus.issue(1, 1, true);
+    EXPECT_EQ(bus.result(), 11 + cycle % 3 * 10);
+    EXPECT_EQ(bus.time, nanoseconds(10 * (cycle + 4)));
+  }
+}
+
+TEST(TlmTarget, ABeatMayWaitForItsTurn) {
+  Initiator bus("--interleave 3");
+  bus.time = nanoseconds(35);
+  bus.write(TlmTarget::kReset, 0);  // Cycle 4 has turn 0.
+  bus.write(bus.target.address_of("a_elem_i"), 5);
+  bus.write(bus.target.address_of("b_elem_i"), 1);
+  for (const std::uint32_t word : {0x200, 0x200, 0x101, 0x201})
+    bus.write(TlmTarget::kIssueInTurn, word);
+  EXPECT_EQ(bus.time, nanoseconds(130)) << "the beats take cycles 6, 9, 11 and 12";
+  EXPECT_EQ(bus.result(), 5);
+  EXPECT_EQ(bus.result(), 15);
+  std::uint32_t word = 0x300;
+  EXPECT_EQ(bus.access(tlm::TLM_WRITE_COMMAND, TlmTarget::kIssueInTurn, word),
+            tlm::TLM_GENERIC_ERROR_RESPONSE);
+}
+
+TEST(TlmTarget, RefusesOperandsThatOutgrowTheAddressMap) {
+  EXPECT_THAT([] { Initiator("-r 1024 --tile 16x1", "tf32+vsq:bits=4,d2=10,k2=1+mxint8:k1=1 "); },
+              test::refuses_with("address map"));
+}
+
 TEST(TlmTarget, ResetDropsEverything) {
   Initiator bus("--latency 2");
   bus.issue(1, 1, true);
