@@ -25,6 +25,10 @@ const char* bdr_last_error(void);
 BdrUnit* bdr_unit_create(const char* arguments);
 void bdr_unit_destroy(BdrUnit* unit);
 
+/// A new unit: the lone one of one format that each cell of `unit` is at this `format_i`. Beats of
+/// a tile or of several formats, and a matmul in one of them, are computed on it. NULL on failure.
+BdrUnit* bdr_unit_cell(const BdrUnit* unit, int format);
+
 /// The bits of a port, such as "a_elem_i", or 0 if the unit has none of that name.
 int bdr_port_width(const BdrUnit* unit, const char* port);
 
@@ -47,6 +51,25 @@ int bdr_quantize(const char* format, const float* input, size_t rows, size_t col
 /// What `bdr matmul` writes: c [m,n] is a [m,k] times b [n,k] transposed, all row-major.
 int bdr_matmul(const BdrUnit* unit, const float* a, const float* b, size_t m, size_t n, size_t k,
                float* c);
+
+/// Any dot unit, cycle by cycle at its pins. One thread may use it at a time.
+typedef struct BdrModel BdrModel;  // NOLINT(modernize-use-using)
+
+/// Starts as after a reset, with `rst_ni` and `out_ready_i` high and the other inputs zero. The
+/// unit may be destroyed first. Returns NULL on failure.
+BdrModel* bdr_model_create(const BdrUnit* unit);
+void bdr_model_destroy(BdrModel* model);
+
+/// Sets an input other than the clock, until it is set again. `words` has `count` words, which must
+/// cover the port. Bits past its width are ignored.
+int bdr_model_set(BdrModel* model, const char* port, const uint32_t* words, int count);
+
+/// Fills the low words with an output, given the inputs as they are now. Data counts only while
+/// `out_valid_o` is high.
+int bdr_model_get(const BdrModel* model, const char* port, uint32_t* words, int count);
+
+/// A rising edge of `clk_i`.
+int bdr_model_clock(BdrModel* model);
 
 #ifdef __cplusplus
 }
