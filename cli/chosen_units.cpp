@@ -47,4 +47,21 @@ std::vector<UnitConfig> chosen_units(const Arguments& arguments,
   return units;
 }
 
+UnitConfig unit_to_generate(const Arguments& arguments, const MappingArguments& mapping,
+                            const UnitConfig& asked) {
+  if (mapping.period_ns) {
+    const PeriodFit fit = mapping.fit(asked, mapping.options(arguments));
+    if (!fit.limit.empty()) throw Error(kExitCheckFailed, fit.limit);
+    return fit.unit;
+  }
+  arguments.refuse({"--effort", "--wire-load"}, "belongs to --period; add that");
+  if (asked.target != Fabric::Asic || asked.style != Style::Tuned) {
+    arguments.refuse({"--liberty"},
+                     "chooses structures, which only the tuned style for an ASIC has");
+  }
+  if (!arguments.given("--liberty"))
+    arguments.refuse({"--dont-use"}, "needs --liberty or --period");
+  return asked;
+}
+
 }  // namespace bdr::cli

@@ -12,6 +12,7 @@
 #include "chosen_units.h"
 #include "command.h"
 #include "json_output.h"
+#include "synth_options.h"
 
 namespace bdr::cli {
 namespace {
@@ -46,8 +47,10 @@ Json counterexample_json(const UnitConfig& unit, const Rtl& design, const Counte
 }
 
 Json proof_json(const UnitConfig& unit, const Rtl& design, const ProofReport& report) {
-  Json json{
-      {"format", unit.name()}, {"status", status_name(report.status)}, {"steps", Json::array()}};
+  Json json{{"format", unit.name()},
+            {"arguments", unit.arguments()},
+            {"status", status_name(report.status)},
+            {"steps", Json::array()}};
   for (const ProofStep& step : report.steps) {
     json["steps"].push_back({{"name", step.name},
                              {"claim", step.claim},
@@ -98,17 +101,23 @@ class ProveCommand : public Command {
   void declare(Arguments& arguments) override {
     arguments.option("format", &formats_, "Formats whose two styles to compare");
     arguments.option("--rtl", &folder_, "A `gen` folder, as it now is, in place of its style");
-    arguments.option("--timeout", &timeout_, "Seconds for each format (default: 600)");
+    arguments.option("--timeout", &timeout_, "Seconds for each format's proof (default: 600)");
+    mapping_.declare(arguments, false);
     arguments.flag("--json", &json_, kJsonHelp);
     arguments.unit_options(&options_);
   }
 
   int run(const Arguments& arguments) override {
     if (timeout_ <= 0) throw InputError("--timeout must be more than 0 seconds, not {}", timeout_);
+    if (arguments.given("--rtl")) {
+      arguments.refuse({"--period", "--liberty"}, "chooses a design, but --rtl already holds one");
+    }
     Json array = Json::array();
     bool all_proved = true;
-    for (const UnitConfig& unit : chosen_units(arguments, formats_, options_, folder_)) {
-      const Rtl design = folder_.empty() ? generate(unit) : read_rtl(folder_);
+    for (const UnitConfig& asked : chosen_units(arguments, formats_, options_, folder_)) {
+      const UnitConfig unit = unit_to_generate(arguments, mapping_, asked);
+      const Rtl design =
+          folder_.empty() ? generate_for(unit, mapping_.options(arguments)) : read_rtl(folder_);
       const ProofReport report = prove(unit, design, timeout_);
       all_proved &= report.status == ProofStatus::Proved;
       array.push_back(proof_json(unit, design, report));
@@ -122,6 +131,7 @@ class ProveCommand : public Command {
  private:
   std::vector<std::string> formats_;
   std::string folder_;
+  MappingArguments mapping_;
   double timeout_ = kDefaultProofSeconds;
   UnitOptions options_;
   bool json_ = false;

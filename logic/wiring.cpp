@@ -27,6 +27,10 @@ const auto& bitwise_functions() {
   return functions;
 }
 
+auto find_bitwise(const YosysCell& cell) {
+  return bitwise_functions().find(to_lower(replace_all(cell.type, "_", "")));
+}
+
 // Reads one cell's pins as the Wiring's nets.
 struct Pins {
   const YosysCell& cell;
@@ -49,6 +53,10 @@ Bits joined_bits(Bits low, const Bits& high) {
 }
 
 }  // namespace
+
+bool is_bitwise(const YosysCell& cell) {
+  return cell.type.starts_with('$') && find_bitwise(cell) != bitwise_functions().end();
+}
 
 Bits Scope::nets(Bits bits) const {
   for (int& net : bits) net += net > 1 ? offset : 0;
@@ -94,8 +102,8 @@ void Wiring::add_full_adders(const YosysCell& cell, const Scope& scope,
 }
 
 bool Wiring::add_bitwise(const YosysCell& cell, const Scope& scope) {
-  const auto function = bitwise_functions().find(to_lower(replace_all(cell.type, "_", "")));
-  if (function == bitwise_functions().end() || !cell.type.starts_with('$')) return false;
+  if (!is_bitwise(cell)) return false;
+  const auto function = find_bitwise(cell);
   const Pins pins{cell, scope};
   const Bits y = pins("Y"), a = pins("A", y.size()), b = pins("B", y.size());
   const bool is_mux = cell.pins.contains("S");

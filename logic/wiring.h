@@ -16,6 +16,9 @@ class BadWiring : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// Whether each bit of the cell's output depends only on the like bits of its inputs, and a select.
+bool is_bitwise(const YosysCell& cell);
+
 /// On the rising edge.
 struct FlipFlop {
   int clock = 0;

@@ -44,6 +44,7 @@ YosysModule read_module(const std::string& name, const json& source) {
   for (const auto& [instance, details] : source.at("cells").items()) {
     YosysCell cell{instance, details.at("type"), {}, {}};
     if (cell.type == "$scopeinfo") continue;  // It only records where a flattened module was.
+    cell.cut = details.at("attributes").value("bdr_cut", "");
     for (const auto& [pin, bits] : details.at("connections").items()) {
       cell.pins[pin] = read_bits(bits, module);
     }

@@ -17,6 +17,7 @@ struct YosysCell {
   std::string type;
   NamedBits pins;
   std::set<std::string> flags;  ///< The parameters that are odd numbers, such as A_SIGNED.
+  std::string cut{};            ///< Its `bdr_cut` attribute, if any.
 };
 
 struct YosysModule {

@@ -1,5 +1,6 @@
 #include "bdr/tb/prove/boundaries.h"
 
+#include "bdr/core/ports.h"
 #include "bdr/logic/words.h"
 
 namespace bdr::proof {
@@ -40,17 +41,17 @@ std::vector<Lit*> Boundaries::literals() {
   return places;
 }
 
-Boundaries find_boundaries(Graph& graph, const Induction& step) {
+Boundaries find_boundaries(Graph& graph, const BeatCase& beat) {
   Boundaries found;
-  found.tuned = find_side(step.tuned);
-  found.reference = find_side(step.reference);
-  found.mode_exponent = only(step.tuned, "mode_exponent");
+  found.tuned = find_side(beat.tuned);
+  found.reference = find_side(beat.reference);
+  found.mode_exponent = only(beat.tuned, "mode_exponent");
   found.finite = ~any(graph, found.reference.flags);
-  found.top_exponent = only(step.reference, "top_exponent");
-  found.addend_exponent = only(step.reference, "addend_exponent");
-  found.heights = only(step.reference, "heights");
+  found.top_exponent = only(beat.reference, "top_exponent");
+  found.addend_exponent = only(beat.reference, "addend_exponent");
+  found.heights = only(beat.reference, "heights");
   if (!found.heights.empty() && !found.reference.exponent.empty()) {
-    const Word terms = only(step.reference, "terms");
+    const Word terms = only(beat.reference, "terms");
     const std::size_t count = found.heights.size() / found.reference.exponent.size();
     Word nonzero;
     for (std::size_t i = 0; i < count && count <= terms.size(); ++i) {
@@ -62,17 +63,17 @@ Boundaries find_boundaries(Graph& graph, const Induction& step) {
   return found;
 }
 
-Word field_inputs(const UnitConfig& unit, const Induction& step, int first, int count) {
+Word field_inputs(const BeatCase& beat, int first, int count) {
   Word word;
-  for (const auto& [name, bits] : step.cycles.front()) {
-    const Format& format = name.starts_with("a_") ? unit.a : unit.b;
-    const int per = name.ends_with("_elem_i")    ? 1
-                    : name.ends_with("_micro_i") ? format.k2
-                    : name.ends_with("_scale_i") ? format.k1
-                                                 : 0;
+  for (const Port& port : unit_ports(beat.unit)) {
+    const Format& format = port.name.starts_with("a_") ? beat.unit.a : beat.unit.b;
+    const int per = port.name.ends_with("_elem_i")    ? 1
+                    : port.name.ends_with("_micro_i") ? format.k2
+                    : port.name.ends_with("_scale_i") ? format.k1
+                                                      : 0;
     if (per == 0 || per > count) continue;
-    const std::size_t item_bits = bits.size() / (unit.r / per);
-    word = joined(word, slice(bits, first / per * item_bits, count / per * item_bits));
+    word = joined(word, slice(beat.inputs.at(port.name), first / per * port.item_bits,
+                              count / per * port.item_bits));
   }
   return word;
 }

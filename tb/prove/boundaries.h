@@ -32,9 +32,9 @@ struct Boundaries {
   std::vector<Lit*> literals();
 };
 
-Boundaries find_boundaries(Graph& graph, const Induction& step);
+Boundaries find_boundaries(Graph& graph, const BeatCase& beat);
 
 /// The inputs of elements `first` to `first + count`, and of the fields that only they use.
-Word field_inputs(const UnitConfig& unit, const Induction& step, int first, int count);
+Word field_inputs(const BeatCase& beat, int first, int count);
 
 }  // namespace bdr::proof

@@ -64,7 +64,7 @@ class Flattener {
         wiring_(graph, [&](int) { return graph.input(); }) {}
 
   Circuit flatten(const YosysModule& top) {
-    instantiate(top, "");
+    instantiate(top, "", "");
     for (const auto& [name, word] : inputs_) wiring_.set(top.inputs.at(name), word);
     Circuit circuit;
     for (const FlipFlop& flip_flop : wiring_.flip_flops) {
@@ -82,11 +82,12 @@ class Flattener {
   }
 
  private:
-  Scope instantiate(const YosysModule& module, const std::string& path) {
+  // An instance that is hinted as `mode:K` gives that ending to all hints inside it.
+  Scope instantiate(const YosysModule& module, const std::string& path, const std::string& ending) {
     check_interrupt();
     Scope scope = wiring_.add(module);
     for (const auto& [wire, role] : module.cuts) {
-      hints_[numeric_order(fmt::format("{}/{}", path, wire))] = {role,
+      hints_[numeric_order(fmt::format("{}/{}", path, wire))] = {role + ending,
                                                                  scope.nets(module.wires.at(wire))};
     }
     for (const YosysCell* cell : scope.others) {
@@ -94,7 +95,9 @@ class Flattener {
         throw Undecided(fmt::format("the proof has no model of a {} cell", quote(cell->type)));
       }
       const YosysModule& child = design_.at(cell->type);
-      const Scope inner = instantiate(child, fmt::format("{}/{}", path, cell->name));
+      const Scope inner = instantiate(
+          child, fmt::format("{}/{}", path, cell->name),
+          cell->cut.starts_with("mode:") ? cell->cut.substr(cell->cut.find(':')) : ending);
       for (const auto& [pin, bits] : cell->pins) {
         const Bits inside = inner.nets(child.wires.at(pin));
         if (child.inputs.contains(pin)) wiring_.connect(inside, scope.nets(bits));
@@ -214,9 +217,9 @@ YosysDesign read_design(const UnitConfig& unit, const Rtl& rtl, const Deadline& 
   return design;
 }
 
-Circuit read_circuit(Graph& graph, const YosysDesign& design, const std::string& top,
+Circuit read_circuit(Graph& graph, const YosysDesign& design, const YosysModule& top,
                      const PortWords& inputs) try {
-  Circuit circuit = Flattener(graph, design, inputs).flatten(design.at(top));
+  Circuit circuit = Flattener(graph, design, inputs).flatten(top);
   Circuit observed{circuit.outputs, circuit.registers, {}};
   if (inputs.contains("clk_i") &&
       std::ranges::binary_search(graph.support(read_all(functions_of(observed))),

@@ -15,7 +15,7 @@ namespace bdr::proof {
 using PortWords = std::map<std::string, Word>;
 
 /// The wires that have a `bdr_cut` attribute, by its value. Copies are in the order of their
-/// numbers.
+/// numbers. A value that ends in `:K` counts for mode K only.
 using Hints = std::multimap<std::string, Word>;
 
 /// The proof cannot go on, which says nothing about the design being right or wrong.
@@ -47,7 +47,7 @@ YosysDesign read_design(const UnitConfig& unit, const Rtl& rtl, const Deadline& 
 
 /// Flattens the design onto the given inputs. Throws Undecided at a latch, a loop, a second driver,
 /// or a clock or reset that is not the port.
-Circuit read_circuit(Graph& graph, const YosysDesign& design, const std::string& top,
+Circuit read_circuit(Graph& graph, const YosysDesign& design, const YosysModule& top,
                      const PortWords& inputs);
 
 }  // namespace bdr::proof

@@ -126,8 +126,9 @@ std::optional<Frames> run_of_witness(const DesignPair& pair, const Induction& st
   if (word_value(pair.graph, {step.running}, witness) != 0) {
     const auto accumulator =
         static_cast<std::uint32_t>(word_value(pair.graph, step.accumulator, witness));
-    for (const BeatInputs& beat : beats_summing_to(pair.unit, accumulator)) {
-      layout.pack({true, true, true, beat}, frames.append());
+    for (const BeatInputs& beat : beats_summing_to(pair.unit.mode_units().front(), accumulator)) {
+      for (int turn = 0; turn < pair.unit.interleave; ++turn)
+        layout.pack({true, turn == 0, true, beat}, frames.append());
     }
   }
   for (const PortWords& cycle : step.cycles) {

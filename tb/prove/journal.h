@@ -20,6 +20,7 @@ class Journal {
 
   /// `attempt` decides the claim's violation, so Never proves the claim.
   Decision record(std::string name, std::string claim, const std::function<Decision()>& attempt) {
+    if (!part.empty()) name += fmt::format(" ({})", part);
     if (isatty(STDERR_FILENO) != 0) fmt::print(stderr, "{}: proving {}\n", label_, name);
     const auto start = std::chrono::steady_clock::now();
     Decision decision = attempt();
@@ -31,6 +32,7 @@ class Journal {
   }
 
   std::vector<ProofStep> steps;
+  std::string part;  ///< The cell or format that the next steps are about, where there are several.
 
  private:
   std::string label_;

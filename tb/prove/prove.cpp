@@ -1,6 +1,8 @@
 #include "bdr/tb/prove/prove.h"
 
 #include <array>
+#include <cstdlib>
+#include <functional>
 
 #include "bdr/core/ports.h"
 #include "bdr/logic/words.h"
@@ -9,82 +11,90 @@
 #include "bdr/support/process.h"
 #include "bdr/tb/prove/counterexample.h"
 #include "bdr/tb/prove/stages.h"
+#include "bdr/tb/prove/tile.h"
 
 namespace bdr::proof {
 namespace {
 
+// Runs a lone unit's inputs through the Verilog. Nothing when the two styles agree there.
+using Replay = std::function<std::optional<Counterexample>(const Frames&)>;
+
+// Proves a unit that is no tile, or one cell of a tile.
 class UnitProver {
  public:
-  UnitProver(const UnitConfig& unit, const Rtl& tuned, const Rtl& reference, double seconds)
+  UnitProver(const UnitConfig& unit, Replay replay, const Deadline& deadline, Journal& journal)
       : pair_{unit},
         graph_(pair_.graph),
-        tuned_(tuned),
-        reference_(reference),
-        deadline_(seconds),
-        journal_(unit.name()) {}
+        replay_(std::move(replay)),
+        deadline_(deadline),
+        journal_(journal) {}
 
-  ProofReport run() {
-    bool proved = false;
-    try {
-      read_designs();
-      proved = !confirm(search_stimulus(pair_)) && prove_equivalence();
-    } catch (const Undecided& cause) {
-      journal_.steps.push_back({"unit", "the two styles are equivalent", false, cause.what()});
-    }
-    const ProofStatus status = counterexample_ ? ProofStatus::Refuted
-                               : proved        ? ProofStatus::Proved
-                                               : ProofStatus::Unknown;
-    return {status, journal_.steps, counterexample_};
-  }
-
- private:
-  void read_designs() {
+  bool run(const std::array<YosysDesign, 2>& designs, const std::array<YosysModule, 2>& tops) {
     for (const Port& port : unit_ports(pair_.unit)) {
       if (port.direction == Direction::Input) pair_.inputs[port.name] = graph_.inputs(port.width());
     }
-    std::array<YosysDesign, 2> designs;
-    parallel_for(designs.size(), 0, [&](std::size_t i) {
-      designs.at(i) = read_design(pair_.unit, i == 0 ? tuned_ : reference_, deadline_);
-    });
-    pair_.tuned = read_circuit(graph_, designs[0], tuned_.top, pair_.inputs);
-    pair_.reference = read_circuit(graph_, designs[1], reference_.top, pair_.inputs);
+    pair_.tuned = read_circuit(graph_, designs[0], tops[0], pair_.inputs);
+    pair_.reference = read_circuit(graph_, designs[1], tops[1], pair_.inputs);
+    return !confirm(search_stimulus(pair_)) && prove_equivalence();
   }
 
+  std::optional<Counterexample> counterexample;
+
+ private:
   // A refutation counts only once a simulator has shown it on the Verilog itself.
   bool confirm(const std::optional<Frames>& run) {
-    if (run) counterexample_ = replay(pair_.unit, tuned_, reference_, *run);
-    return counterexample_.has_value();
+    if (run) counterexample = replay_(*run);
+    return counterexample.has_value();
   }
 
-  bool prove_control(const char* name, const char* claim, Lit violation) {
+  bool prove_by_sat(const char* name, const char* claim, Lit violation) {
     return journal_
         .record(name, claim, [&] { return decide(graph_, violation, deadline_.share(0.2)); })
         .never();
   }
 
   bool prove_equivalence() {
-    bool control = true;
-    if (pair_.unit.backpressure) {
-      control &= prove_control("stalls", "a stall holds every register and does nothing else",
-                               stall_violation(pair_));
+    const UnitConfig& unit = pair_.unit;
+    bool proved = true;
+    if (unit.backpressure) {
+      proved &= prove_by_sat("stalls", "a stall holds every register and does nothing else",
+                             stall_violation(pair_));
     }
     const Induction step = make_induction(pair_);
-    if (!pair_.unit.is_combinational()) {
-      control &= prove_control("reset", "a reset empties both pipelines, from any state",
-                               step.start_violation);
-      control &=
-          prove_control("control", "results come in the same cycles, and a sum holds until a beat",
-                        step.control_violation);
+    if (!unit.is_combinational()) {
+      proved &= prove_by_sat("reset", "a reset empties both pipelines, from any state",
+                             step.start_violation);
+      proved &= prove_by_sat("control", "results come in the same cycles", step.control_violation);
     }
-    if (!control && search_step(step, step.control_violation, kTrue)) return false;
-    const StagedResult staged = prove_stages(pair_, step, deadline_, journal_);
-    if (staged.proved) return control;
-    if (search_step(step, step.data_violation, staged.suspect)) return false;
-    const Decision whole =
-        journal_.record("datapath", "taken whole, it gives the same result",
-                        [&] { return decide(graph_, step.data_violation, deadline_); });
+    if (unit.accumulates() || step.idle_violation != kFalse) {
+      proved &=
+          prove_by_sat("idle", "a cycle with no beat leaves the same sum", step.idle_violation);
+    }
+    if (std::ssize(step.beats) < 1 << unit.format_bits()) {
+      proved &= prove_by_sat("spare codes", "a format_i past the last mode gives the same result",
+                             step.spare_violation);
+    }
+    const Lit so_far =
+        any(graph_, {step.control_violation, step.idle_violation, step.spare_violation});
+    if (!proved && search_step(step, so_far, kTrue)) return false;
+    const std::string cell = journal_.part;
+    for (std::size_t code = 0; code < step.beats.size() && !counterexample; ++code) {
+      if (unit.has_modes())
+        journal_.part = cell + (cell.empty() ? "" : ", ") + step.beats[code].unit.name();
+      proved &= prove_beat(step, step.beats[code]);
+    }
+    return proved;
+  }
+
+  bool prove_beat(const Induction& step, const BeatCase& beat) {
+    const StagedResult staged = prove_stages(graph_, beat, deadline_, journal_);
+    if (staged.proved) return true;
+    if (search_step(step, beat.violation, staged.suspect)) return false;
+    const Decision whole = journal_.record(
+        "datapath", "taken whole, it gives the same result",
+        [&] { return decide(graph_, beat.violation, deadline_.share(1.0 / step.beats.size())); });
     if (whole.answer == Answer::Sometimes) confirm(run_of_witness(pair_, step, whole.witness));
-    return control && whole.never();
+    return whole.never();
   }
 
   // Looks for a violation that a run from reset can reach: one with no reset in the step and, by
@@ -109,12 +119,46 @@ class UnitProver {
 
   DesignPair pair_;
   Graph& graph_;
-  const Rtl& tuned_;
-  const Rtl& reference_;
-  Deadline deadline_;
-  Journal journal_;
-  std::optional<Counterexample> counterexample_;
+  Replay replay_;
+  const Deadline& deadline_;
+  Journal& journal_;
 };
+
+// The tuned style comes first in each pair.
+ProofReport prove_styles(const UnitConfig& unit, const std::array<const Rtl*, 2>& styles,
+                         const Deadline& deadline) {
+  Journal journal(unit.name());
+  bool proved = true;
+  try {
+    std::array<YosysDesign, 2> designs;
+    parallel_for(designs.size(), 0, [&](std::size_t i) {
+      designs.at(i) = read_design(unit, *styles.at(i), deadline);
+    });
+    std::vector<CellKind> kinds{{{designs[0].at(styles[0]->top), designs[1].at(styles[1]->top)}}};
+    if (unit.is_tile()) {
+      journal.record("cells", "each cell is wired like one that the next steps take", [&] {
+        kinds = kinds_of_cells(unit, designs, kinds.front().tops);
+        return Decision{Answer::Never,
+                        fmt::format("structure, {} of {} taken", kinds.size(), unit.tile.cells())};
+      });
+    }
+    for (const CellKind& kind : kinds) {
+      const auto [row, column] = std::div(kind.first, unit.tile.columns);
+      journal.part = kinds.size() > 1 ? fmt::format("cell {},{}", row, column) : "";
+      const Replay in_cell = [&](const Frames& inputs) {
+        return replay(unit, *styles[0], *styles[1], inputs_of_tile(unit, kind.first, inputs));
+      };
+      UnitProver prover(unit.cell(), in_cell, deadline, journal);
+      proved &= prover.run(designs, kind.tops);
+      if (prover.counterexample)
+        return {ProofStatus::Refuted, journal.steps, prover.counterexample};
+    }
+  } catch (const Undecided& cause) {
+    journal.steps.push_back({"unit", "the two styles are equivalent", false, cause.what()});
+    proved = false;
+  }
+  return {proved ? ProofStatus::Proved : ProofStatus::Unknown, journal.steps, {}};
+}
 
 }  // namespace
 }  // namespace bdr::proof
@@ -136,9 +180,8 @@ ProofReport prove(const UnitConfig& unit, const Rtl& design, double timeout_seco
   UnitConfig other_unit = unit;
   other_unit.style = is_tuned ? Style::Reference : Style::Tuned;
   const Rtl other = generate(other_unit);
-  return proof::UnitProver(unit, is_tuned ? design : other, is_tuned ? other : design,
-                           timeout_seconds)
-      .run();
+  return proof::prove_styles(unit, {is_tuned ? &design : &other, is_tuned ? &other : &design},
+                             proof::Deadline(timeout_seconds));
 }
 
 }  // namespace bdr

@@ -115,13 +115,32 @@ class Unroller {
   std::vector<std::pair<NodeId, int>> open_;
 };
 
-// The one flip-flop with a reset that can hold its own value. True when it has left its reset
-// value.
-Lit running_flag(const Graph& graph, const Circuit& circuit) {
+// Whether the flip-flop's value can come back to it, through those with a reset, in so many cycles.
+bool comes_back(const Graph& graph, const Circuit& circuit, Lit state, int cycles) {
+  std::vector<NodeId> sources{state.node()};
+  for (int cycle = 0; cycle < cycles; ++cycle) {
+    Word next;
+    for (const Register& flip_flop : circuit.registers) {
+      if (flip_flop.has_reset && std::ranges::binary_search(sources, flip_flop.state.node()))
+        next.push_back(flip_flop.next);
+    }
+    sources = graph.support(next);
+  }
+  return std::ranges::binary_search(sources, state.node());
+}
+
+// Of the ring of flip-flops with a reset, one for each turn, the one that the datapath reads. True
+// when it has left its reset value.
+Lit running_flag(const Graph& graph, const Circuit& circuit, int turns) {
+  Word data;
+  for (const Register& flip_flop : circuit.registers) {
+    if (!flip_flop.has_reset) data.push_back(flip_flop.next);
+  }
+  const std::vector<NodeId> read = graph.support(data);
   Word flags;
   for (const Register& flip_flop : circuit.registers) {
-    if (flip_flop.has_reset &&
-        std::ranges::binary_search(graph.support({flip_flop.next}), flip_flop.state.node())) {
+    if (flip_flop.has_reset && std::ranges::binary_search(read, flip_flop.state.node()) &&
+        comes_back(graph, circuit, flip_flop.state, turns)) {
       flags.push_back(flip_flop.state.inverted_if(flip_flop.reset_value));
     }
   }
@@ -144,7 +163,8 @@ Word accumulator_bits(const Circuit& circuit) {
 struct Pipeline {
   Pipeline(DesignPair& pair, const Circuit& original)
       : circuit(original.with(pair.graph, always_ready(pair))),
-        running(pair.unit.accumulates() ? running_flag(pair.graph, circuit) : kFalse) {}
+        running(pair.unit.accumulates() ? running_flag(pair.graph, circuit, pair.unit.interleave)
+                                        : kFalse) {}
 
   Circuit circuit;
   Lit running;
@@ -174,9 +194,10 @@ void assume_invariant(Graph& graph, Unroller& time, int cycle, const Pipeline& d
   }
 }
 
-// Adds the claims for the steps in which the `assumed` inputs are true.
-void follow_beat(DesignPair& pair, const Pipeline& tuned, const Pipeline& reference,
-                 const Word& assumed, bool is_added, Induction& step) {
+// Adds the control's claim for the steps in which the `assumed` inputs are true, and returns the
+// result's.
+BeatCase follow_beat(DesignPair& pair, const Pipeline& tuned, const Pipeline& reference,
+                     const Word& assumed, Induction& step) {
   Graph& graph = pair.graph;
   const int last = pair.unit.latency;
   Unroller time(pair, tuned.circuit, reference.circuit);
@@ -189,8 +210,8 @@ void follow_beat(DesignPair& pair, const Pipeline& tuned, const Pipeline& refere
     }
   }
   if (pair.unit.accumulates()) {
-    assume_invariant(graph, time, last - 1, tuned, step);
-    assume_invariant(graph, time, last - 1, reference, step);
+    assume_invariant(graph, time, last - pair.unit.interleave, tuned, step);
+    assume_invariant(graph, time, last - pair.unit.interleave, reference, step);
   }
   const Word tuned_flags = time.at(Word{out_valid(tuned.circuit), tuned.running}, last);
   const Word reference_flags = time.at(Word{out_valid(reference.circuit), reference.running}, last);
@@ -201,13 +222,20 @@ void follow_beat(DesignPair& pair, const Pipeline& tuned, const Pipeline& refere
     const Word reference_result = time.at(reference.circuit.outputs.at("out_result_o"), last);
     differs = graph.both(differs, unequal(graph, tuned_result, reference_result));
   }
-  const Lit fails =
-      graph.either(unequal(graph, tuned_flags, reference_flags), is_added ? kFalse : differs);
-  step.control_violation = graph.either(step.control_violation, graph.both(applies, fails));
-  if (!is_added) return;
-  step.data_violation = graph.both(applies, differs);
-  step.tuned = time.as_used(tuned.circuit.hints);
-  step.reference = time.as_used(reference.circuit.hints);
+  step.control_violation = graph.either(
+      step.control_violation, graph.both(applies, unequal(graph, tuned_flags, reference_flags)));
+  return {pair.unit, step.cycles.front(), graph.both(applies, differs),
+          time.as_used(tuned.circuit.hints), time.as_used(reference.circuit.hints)};
+}
+
+// The hints of that mode, and those of all.
+Hints hints_of_mode(const Hints& hints, int code) {
+  Hints own;
+  for (const auto& [role, word] : hints) {
+    const std::string plain = role.substr(0, role.find(':'));
+    if (role == plain || role == plain + ':' + std::to_string(code)) own.emplace(plain, word);
+  }
+  return own;
 }
 
 }  // namespace
@@ -239,16 +267,33 @@ Induction make_induction(DesignPair& pair) {
     step.running = pair.graph.input();
     step.accumulator = pair.graph.inputs(kFp32.bits());
   }
-  Word needed;  // For cycle 0's beat to be added.
   step.cycles.resize(pair.unit.latency + 1);
   for (PortWords& cycle : step.cycles) {
     for (const auto& [name, bits] : pair.inputs) cycle[name] = pair.graph.inputs(bits.size());
-    if (cycle.contains("rst_ni")) needed.push_back(cycle.at("rst_ni").front());
   }
-  // A reset in the last cycle comes too late to stop it.
-  if (!needed.empty()) needed.back() = step.cycles.front().at("in_valid_i").front();
-  follow_beat(pair, tuned, reference, needed, true, step);
-  for (const Lit bit : needed) follow_beat(pair, tuned, reference, {~bit}, false, step);
+  const PortWords& first = step.cycles.front();
+  Word assumed;
+  for (int cycle = 0; cycle < pair.unit.latency; ++cycle)
+    assumed.push_back(step.cycles[cycle].at("rst_ni").front());
+  if (!pair.unit.is_combinational()) {
+    const Lit valid = first.at("in_valid_i").front();
+    step.idle_violation =
+        follow_beat(pair, tuned, reference, joined(assumed, {~valid}), step).violation;
+    assumed.push_back(valid);
+  }
+  const std::vector<UnitConfig> modes = pair.unit.mode_units();
+  for (int code = 0; code < 1 << pair.unit.format_bits(); ++code) {
+    Word with_code = assumed;
+    for (int i = 0; i < pair.unit.format_bits(); ++i)
+      with_code.push_back(first.at("format_i")[i].inverted_if(((code >> i) & 1) == 0));
+    const BeatCase beat = follow_beat(pair, tuned, reference, with_code, step);
+    if (code < std::ssize(modes)) {
+      step.beats.push_back({modes[code], first, beat.violation, hints_of_mode(beat.tuned, code),
+                            hints_of_mode(beat.reference, code)});
+    } else {
+      step.spare_violation = pair.graph.either(step.spare_violation, beat.violation);
+    }
+  }
   return step;
 }
 

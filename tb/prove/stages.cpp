@@ -12,14 +12,14 @@ namespace {
 // steps follow in that order, and each may assume that the earlier cases do not apply.
 class StageProver {
  public:
-  StageProver(DesignPair& pair, const Induction& step, const Deadline& deadline, Journal& journal)
-      : pair_(pair),
-        graph_(pair.graph),
-        step_(step),
+  StageProver(Graph& graph, const BeatCase& beat, const Deadline& deadline, Journal& journal)
+      : graph_(graph),
+        beat_(beat),
+        unit_(beat.unit),
         deadline_(deadline),
         journal_(journal),
-        goal_(step.data_violation),
-        at_(find_boundaries(graph_, step)) {}
+        goal_(beat.violation),
+        at_(find_boundaries(graph_, beat)) {}
 
   StagedResult run() {
     if (at_.tuned.sum.empty() || at_.reference.sum.empty()) return {};
@@ -122,13 +122,13 @@ class StageProver {
   // Tries ever larger groups of elements, until only adders join them.
   Decision prove_block(SumProver& prover, const SumClaim& claim, int first, int count,
                        const Deadline& deadline) {
-    const Format& a = pair_.unit.a;
-    const Format& b = pair_.unit.b;
+    const Format& a = unit_.a;
+    const Format& b = unit_.b;
     for (int size = std::max(a.has_micro() ? a.k2 : 1, b.has_micro() ? b.k2 : 1); size < 2 * count;
          size *= 2) {
       std::vector<Word> groups;
       for (int i = 0; i < count; i += size) {
-        groups.push_back(field_inputs(pair_.unit, step_, first + i, std::min(size, count - i)));
+        groups.push_back(field_inputs(beat_, first + i, std::min(size, count - i)));
       }
       if (std::optional<Decision> decision = prover.prove(claim, groups, deadline))
         return *decision;
@@ -155,8 +155,7 @@ class StageProver {
 
   void prove_block_sums() {
     const int blocks = static_cast<int>(at_.reference.block_sums.size());
-    if (blocks == 0 || std::ssize(at_.tuned.block_sums) != blocks || pair_.unit.r % blocks != 0)
-      return;
+    if (blocks == 0 || std::ssize(at_.tuned.block_sums) != blocks || unit_.r % blocks != 0) return;
     std::vector<SumClaim> claims;
     for (int block = 0; block < blocks; ++block) {
       SumClaim claim =
@@ -164,22 +163,21 @@ class StageProver {
       // A product with the scales only has room for the largest sum: that of the largest codes.
       Assignment ones;
       for (const NodeId id : graph_.support(claim.narrow)) ones[id] = true;
-      if (pair_.unit.a.has_float_scale()) claim.limit = word_value(graph_, claim.narrow, ones);
+      if (unit_.a.has_float_scale()) claim.limit = word_value(graph_, claim.narrow, ones);
       claims.push_back(claim);
     }
-    prove_words(
-        "block sums", "every block has the same exact sum of products", claims,
-        [&, size = pair_.unit.r / blocks](SumProver& prover, int i, const Deadline& deadline) {
-          return prove_block(prover, claims[i], i * size, size, deadline);
-        });
+    prove_words("block sums", "every block has the same exact sum of products", claims,
+                [&, size = unit_.r / blocks](SumProver& prover, int i, const Deadline& deadline) {
+                  return prove_block(prover, claims[i], i * size, size, deadline);
+                });
   }
 
   // Skipped where the styles scale their significands differently.
   void prove_products() {
     const std::vector<Word> groups = term_groups();
-    const std::size_t count = pair_.unit.r / pair_.unit.a.k1;
+    const std::size_t count = unit_.r / unit_.a.k1;
     if (at_.tuned.products.size() != count || at_.reference.products.size() != count) return;
-    const Word sign(pair_.unit.a.has_scale() ? 0 : 1, kFalse);
+    const Word sign(unit_.a.has_scale() ? 0 : 1, kFalse);
     std::vector<SumClaim> claims;
     for (std::size_t i = 0; i < count; ++i) {
       claims.push_back(claim_of(joined(at_.tuned.products[i], sign),
@@ -194,14 +192,14 @@ class StageProver {
 
   // The inputs of each term, as they are after the cuts so far.
   [[nodiscard]] std::vector<Word> term_groups() const {
-    const int k1 = pair_.unit.a.k1;
+    const int k1 = unit_.a.k1;
     std::vector<Word> groups;
-    for (int term = 0; term < pair_.unit.r / k1; ++term) {
+    for (int term = 0; term < unit_.r / k1; ++term) {
       Word inputs = term < std::ssize(terms_) ? terms_[term] : Word();
       std::erase_if(inputs, [](Lit bit) { return bit.is_constant(); });
-      groups.push_back(joined(inputs, field_inputs(pair_.unit, step_, term * k1, k1)));
+      groups.push_back(joined(inputs, field_inputs(beat_, term * k1, k1)));
     }
-    if (pair_.unit.addend == AddendJoin::Window) groups.push_back(at_.reference.addend);
+    if (unit_.addend == AddendJoin::Window) groups.push_back(at_.reference.addend);
     return groups;
   }
 
@@ -411,9 +409,9 @@ class StageProver {
     return all(graph_, facts);
   }
 
-  DesignPair& pair_;
   Graph& graph_;
-  const Induction& step_;
+  const BeatCase& beat_;
+  const UnitConfig& unit_;
   const Deadline& deadline_;
   Journal& journal_;
   Lit goal_;
@@ -428,9 +426,9 @@ class StageProver {
 
 }  // namespace
 
-StagedResult prove_stages(DesignPair& pair, const Induction& step, const Deadline& deadline,
+StagedResult prove_stages(Graph& graph, const BeatCase& beat, const Deadline& deadline,
                           Journal& journal) {
-  return StageProver(pair, step, deadline, journal).run();
+  return StageProver(graph, beat, deadline, journal).run();
 }
 
 }  // namespace bdr::proof

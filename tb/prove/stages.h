@@ -15,9 +15,9 @@ struct StagedResult {
   Lit suspect = kTrue;  ///< A condition on the step's inputs under which some claim broke.
 };
 
-/// Tries to show that `step.data_violation` is never true. After a claim that it cannot prove, it
+/// Tries to show that `beat.violation` is never true. After a claim that it cannot prove, it
 /// assumes the claim and goes on, so that the journal tells which stages hold.
-StagedResult prove_stages(DesignPair& pair, const Induction& step, const Deadline& deadline,
+StagedResult prove_stages(Graph& graph, const BeatCase& beat, const Deadline& deadline,
                           Journal& journal);
 
 }  // namespace bdr::proof
