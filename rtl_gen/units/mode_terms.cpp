@@ -204,7 +204,8 @@ class TermBuilder {
       std::ranges::transform(shares, slots.begin(), [&](const Share& own) { return sums_of(own); });
       const int shift = shares[0].use->forms[0].shift + shares[0].use->forms[1].shift;
       pieces.push_back(module.input(fmt::format("part{}_i", piece), joined(slots),
-                                    shift == 0 ? "" : fmt::format("worth 2^{}", shift)));
+                                    shift == 0 ? "" : fmt::format("worth 2^{}", shift),
+                                    hint("partial_sum", mode)));
       sum = sum + each(pieces.back(), [&](const Value& item) { return moved_up(item, shift); });
     }
     const bool is_whole = pieces.size() == 1 && pieces[0].count() == 1;

@@ -29,6 +29,7 @@ Boundaries::Side find_side(const Hints& hints) {
 
 std::vector<Lit*> Boundaries::literals() {
   std::vector<Word*> words{&mode_exponent, &heights, &top_exponent, &addend_exponent};
+  for (Word& word : partial_sums) words.push_back(&word);
   for (Side* side : {&tuned, &reference}) {
     words.insert(words.end(), {&side->sum, &side->exponent, &side->addend, &side->flags});
     for (Word& word : side->block_sums) words.push_back(&word);
@@ -46,6 +47,10 @@ Boundaries find_boundaries(Graph& graph, const BeatCase& beat) {
   found.tuned = find_side(beat.tuned);
   found.reference = find_side(beat.reference);
   found.mode_exponent = only(beat.tuned, "mode_exponent");
+  found.partial_sums = hinted(beat.tuned, "partial_sum");
+  // An accumulator that several formats share may be wider than this one's sum.
+  Word& sum = found.tuned.sum;
+  while (sum.size() > 1 && sum.back() == sum[sum.size() - 2]) sum.pop_back();
   found.finite = ~any(graph, found.reference.flags);
   found.top_exponent = only(beat.reference, "top_exponent");
   found.addend_exponent = only(beat.reference, "addend_exponent");

@@ -19,7 +19,10 @@ struct Boundaries {
   };
   Side tuned;
   Side reference;
-  Word mode_exponent;  ///< The tuned design adds it to its exponent.
+
+  // From the tuned design alone.
+  Word mode_exponent;              ///< It adds this to its exponent.
+  std::vector<Word> partial_sums;  ///< Narrower sums that it adds up to a block's.
 
   // From the reference alone.
   Lit finite = kTrue;

@@ -164,6 +164,7 @@ class StageProver {
       Assignment ones;
       for (const NodeId id : graph_.support(claim.narrow)) ones[id] = true;
       if (unit_.a.has_float_scale()) claim.limit = word_value(graph_, claim.narrow, ones);
+      claim.parts = at_.partial_sums;
       claims.push_back(claim);
     }
     prove_words("block sums", "every block has the same exact sum of products", claims,

@@ -1,7 +1,6 @@
 #include "bdr/tb/prove/sums.h"
 
 #include <algorithm>
-#include <functional>
 #include <set>
 
 #include "bdr/support/interrupt.h"
@@ -31,15 +30,27 @@ std::vector<int> group_of_nodes(const Graph& graph, const Word& roots,
   return group_of;
 }
 
-// The word, with any fast adders that join the groups made into ripple adders.
-Word rippled(Graph& graph, const Word& word, const std::vector<Word>& groups,
-             const Deadline& deadline) {
-  const std::vector<int> group_of = group_of_nodes(graph, word, groups);
-  const auto joins = [&](NodeId id) { return group_of[id] == kManyGroups; };
+// The claim, with any fast adders that join the groups made into ripple adders.
+SumClaim rippled(Graph& graph, SumClaim claim, const std::vector<Word>& groups,
+                 const Deadline& deadline) {
+  std::vector<Word*> words{&claim.narrow, &claim.wide};
+  for (Word& part : claim.parts) words.push_back(&part);
+  Word bits;
+  for (const Word* word : words) bits = joined(std::move(bits), *word);
+  const std::vector<int> group_of = group_of_nodes(graph, bits, groups);
+  bits = with_ripple_carries(
+      graph, bits, [&](NodeId id) { return group_of[id] == kManyGroups; }, deadline);
+  std::size_t next = 0;
+  for (Word* word : words) {
+    for (Lit& bit : *word) bit = bits[next++];
+  }
+  return claim;
+}
+
+WeightedSum sum_of(const Word& word) {
   WeightedSum sum(word.size());
   sum.add(word, 1);
-  if (sum.rewritten(graph, std::not_fn(joins))) return word;
-  return with_ripple_carries(graph, word, joins, deadline);
+  return sum;
 }
 
 // One sum per group, each 0 at all-zero inputs, that together equal `sum`.
@@ -64,11 +75,11 @@ Wide largest_of(const SumClaim& claim) {
   return std::min(claim.limit, (Wide{1} << (std::min(claim.narrow.size(), kWideBits) - 1)) - 1);
 }
 
-// -limit <= word <= limit, in two's complement. The limit must fit below the sign.
-Lit within(Graph& graph, const Word& word, Wide limit) {
-  const Lit small_positive = at_most(graph, word, constant_word(limit, word.size()));
-  if (limit == 0) return small_positive;
-  return graph.either(small_positive, at_most(graph, constant_word(0 - limit, word.size()), word));
+// -below <= word <= above, modulo 2^(its width).
+Lit within(Graph& graph, const Word& word, Wide below, Wide above) {
+  const Lit small_positive = at_most(graph, word, constant_word(above, word.size()));
+  if (below == 0) return small_positive;
+  return graph.either(small_positive, at_most(graph, constant_word(0 - below, word.size()), word));
 }
 
 }  // namespace
@@ -95,7 +106,7 @@ Lit sum_violation(Graph& graph, const SumClaim& claim) {
   const Lit low_bits = any(graph, slice(claim.narrow, 0, claim.narrow.size() - 1));
   const Lit beyond = claim.limit == SumClaim().limit
                          ? graph.both(claim.narrow.back(), ~low_bits)
-                         : ~within(graph, claim.narrow, largest_of(claim));
+                         : ~within(graph, claim.narrow, largest_of(claim), largest_of(claim));
   return graph.both(claim.facts, graph.either(differ, beyond));
 }
 
@@ -107,11 +118,14 @@ bool SumProver::follows_from(const GroupClaim& claim, const GroupClaim& known) c
     const std::optional<WeightedSum> rest = sum.rewritten(graph_, [](NodeId) { return false; });
     return rest && rest->is_zero();
   };
-  return claim.limit == known.limit && claim.facts == known.facts &&
+  return claim.bounds == known.bounds && claim.facts == known.facts &&
          same(claim.difference, known.difference) && same(claim.share, known.share);
 }
 
-Decision SumProver::prove_group(GroupClaim claim, const Word& inputs, const Deadline& deadline) {
+// Leaves the claim on the common inputs, and in the form in which it was first proved.
+Decision SumProver::prove_group(GroupClaim& claim, const Word& inputs, const Deadline& deadline) {
+  check_interrupt();
+  if (deadline.passed()) return {Answer::Unknown, kOutOfTime};
   while (common_inputs_.size() < inputs.size()) common_inputs_.push_back(graph_.input());
   Substitution moved;
   for (std::size_t i = 0; i < inputs.size(); ++i) bind(moved, inputs[i], common_inputs_[i]);
@@ -120,12 +134,14 @@ Decision SumProver::prove_group(GroupClaim claim, const Word& inputs, const Dead
   claim.facts = graph_.substitute(claim.facts, moved);
   std::ranges::sort(claim.facts);
   for (const auto& [known, decision] : proved_) {
-    if (follows_from(claim, known)) return decision;
+    if (!follows_from(claim, known)) continue;
+    claim = known;
+    return decision;
   }
 
   const Lit differs = any(graph_, claim.difference.to_word(graph_));
-  const Lit fails =
-      graph_.either(differs, ~within(graph_, claim.share.to_word(graph_), claim.limit));
+  const Lit fails = graph_.either(differs, ~within(graph_, claim.share.to_word(graph_),
+                                                   claim.bounds.below, claim.bounds.above));
   const Lit violation = graph_.both(all(graph_, claim.facts), fails);
   Decision decision = multiplies_ && graph_.support({violation}).size() <= kMostEnumeratedInputs
                           ? decide_by_enumeration(graph_, violation, deadline)
@@ -138,47 +154,105 @@ Decision SumProver::prove_group(GroupClaim claim, const Word& inputs, const Dead
   return decision;
 }
 
-// The shares add up to `wide` and stay within the range of `narrow`, so `wide` does too. Two
-// numbers in that range that are equal modulo 2^(narrow's width) are equal.
-std::optional<Decision> SumProver::prove(const SumClaim& claim, const std::vector<Word>& groups,
-                                         const Deadline& deadline) {
-  if (claim.wide.size() > kWideBits) return std::nullopt;
-  const Word narrow = rippled(graph_, claim.narrow, groups, deadline);
-  const Word wide = rippled(graph_, claim.wide, groups, deadline);
-  WeightedSum difference(narrow.size());
-  difference.add(narrow, 1);
-  difference.add(wide, 0 - Wide{1});
-  WeightedSum total(wide.size());
-  total.add(wide, 1);
-  const Word facts = conjuncts(graph_, claim.facts);
-  const std::vector<int> group_of =
-      group_of_nodes(graph_, joined(joined(narrow, wide), facts), groups);
-  const auto differences = split_sum(graph_, difference, group_of, groups.size());
-  const auto shares = split_sum(graph_, total, group_of, groups.size());
-  if (!differences || !shares) return std::nullopt;
+// One claim for each group, which together give the whole. None if more than adders joins them.
+std::vector<SumProver::GroupClaim> SumProver::split(const GroupClaim& whole,
+                                                    const std::vector<Word>& groups) const {
+  const std::vector<int> group_of = group_of_nodes(
+      graph_, joined(joined(whole.difference.nodes(), whole.share.nodes()), whole.facts), groups);
+  const auto differences = split_sum(graph_, whole.difference, group_of, groups.size());
+  const auto shares = split_sum(graph_, whole.share, group_of, groups.size());
+  if (!differences || !shares) return {};
 
   // Products share the range in proportion to their inputs, and terms share it equally.
-  const auto size_of = [&](const Word& group) { return multiplies_ ? group.size() : 1; };
-  std::size_t inputs = 0;
-  for (const Word& group : groups) inputs += size_of(group);
-  const Wide largest = largest_of(claim);
-  std::string method;
+  const auto size_of = [&](std::size_t group) -> Wide {
+    return (*shares)[group].is_zero() ? 0 : multiplies_ ? groups[group].size() : 1;
+  };
+  Wide total = 0;
+  for (std::size_t group = 0; group < groups.size(); ++group) total += size_of(group);
+  std::vector<GroupClaim> claims;
   for (int group = 0; group < std::ssize(groups); ++group) {
-    check_interrupt();
-    if (deadline.passed()) return Decision{Answer::Unknown, kOutOfTime};
-    Word own_facts = facts;
-    std::erase_if(own_facts, [&](Lit fact) {
+    Word facts = whole.facts;
+    std::erase_if(facts, [&](Lit fact) {
       const int owner = group_of[fact.node()];
       return owner != group && (owner != kNoGroup || multiplies_);
     });
-    const Wide size = size_of(groups[group]);
-    const Wide limit = largest / inputs * size + largest % inputs * size / inputs;
-    Decision decision = prove_group({(*differences)[group], (*shares)[group], limit, own_facts},
-                                    groups[group], deadline);
+    const auto part_of = [&, size = size_of(group)](Wide bound) {
+      return size == 0 ? 0 : bound / total * size + bound % total * size / total;
+    };
+    const Bounds bounds{part_of(whole.bounds.below), part_of(whole.bounds.above)};
+    claims.push_back({(*differences)[group], (*shares)[group], bounds, facts});
+  }
+  return claims;
+}
+
+// A part drops its top carries, so the algebra knows it only modulo its own width. But if its
+// groups' shares are small enough, it is exactly their sum, and they can take its place.
+void SumProver::open_parts(WeightedSum& sum, const SumClaim& claim, const std::vector<Word>& groups,
+                           const Deadline& deadline) {
+  std::set<NodeId> in_parts;
+  for (const Word& part : claim.parts) {
+    for (const Lit bit : part) in_parts.insert(bit.node());
+  }
+  if (in_parts.empty()) return;
+  const std::vector<int> group_of = group_of_nodes(graph_, sum.nodes(), groups);
+  sum =
+      sum.rewritten(graph_,
+                    [&](NodeId id) { return group_of[id] != kManyGroups || in_parts.contains(id); })
+          .value_or(sum);
+  for (const Word& part : claim.parts) {
+    if (part.size() >= sum.width()) continue;
+    const auto lowest = std::ranges::find(part, false, &Lit::is_constant);
+    if (lowest == part.end()) continue;
+    const Wide weight = sum.weight_of(*lowest) >> (lowest - part.begin());
+    const Wide half = Wide{1} << (part.size() - 1);
+    if (sum.wrapped(2 * half * weight) == 0) continue;
+    const bool is_signed = sum.weight_of(part.back()) != sum.wrapped(half * weight);
+    const Bounds bounds = is_signed ? Bounds{half, half - 1} : Bounds{0, 2 * half - 1};
+    std::vector<GroupClaim> claims =
+        split({WeightedSum(1), sum_of(part), bounds, conjuncts(graph_, claim.facts)}, groups);
+    if (claims.empty()) return;
+    WeightedSum opened = sum;
+    opened.add(extended(part, sum.width(), is_signed), 0 - weight);
+    for (std::size_t group = 0; group < groups.size(); ++group) {
+      if (!prove_group(claims[group], groups[group], deadline).never()) return;
+      Substitution back;
+      for (std::size_t i = 0; i < groups[group].size(); ++i)
+        bind(back, common_inputs_[i], groups[group][i]);
+      const Word share = graph_.substitute(claims[group].share.to_word(graph_), back);
+      opened.add(extended(share, sum.width(), is_signed), weight);
+    }
+    sum = opened;
+  }
+}
+
+// The shares add up to `wide` and stay within the range of `narrow`, so `wide` does too. Two
+// numbers in that range that are equal modulo 2^(narrow's width) are equal.
+std::optional<Decision> SumProver::prove_by_algebra(const SumClaim& claim,
+                                                    const std::vector<Word>& groups,
+                                                    const Deadline& deadline) {
+  GroupClaim whole{sum_of(claim.narrow),
+                   sum_of(claim.wide),
+                   {largest_of(claim), largest_of(claim)},
+                   conjuncts(graph_, claim.facts)};
+  whole.difference.add(claim.wide, 0 - Wide{1});
+  open_parts(whole.difference, claim, groups, deadline);
+  open_parts(whole.share, claim, groups, deadline);
+  std::vector<GroupClaim> claims = split(whole, groups);
+  if (claims.empty()) return std::nullopt;
+  std::string method;
+  for (std::size_t group = 0; group < groups.size(); ++group) {
+    Decision decision = prove_group(claims[group], groups[group], deadline);
     if (!decision.never()) return decision;
     if (group == 0) method = decision.method;
   }
   return Decision{Answer::Never, groups.size() > 1 ? "algebra, then " + method : method};
+}
+
+std::optional<Decision> SumProver::prove(const SumClaim& claim, const std::vector<Word>& groups,
+                                         const Deadline& deadline) {
+  if (claim.wide.size() > kWideBits) return std::nullopt;
+  if (std::optional<Decision> decision = prove_by_algebra(claim, groups, deadline)) return decision;
+  return prove_by_algebra(rippled(graph_, claim, groups, deadline), groups, deadline);
 }
 
 }  // namespace bdr::proof

@@ -17,6 +17,8 @@ struct SumClaim {
   Word wide;
   Lit facts = kTrue;
   Wide limit = ~Wide{0};  ///< The most negative number of `narrow`'s width is always beyond it.
+  /// Narrower sums that may be among their addends, each signed or not.
+  std::vector<Word> parts{};
 };
 
 /// The literals whose AND is `root`, split as far as its gates allow.
@@ -41,16 +43,29 @@ class SumProver {
                                 const Deadline& deadline);
 
  private:
-  /// Where `facts` holds, `difference` is 0 and `share` is within the limit.
+  /// From -below to above.
+  struct Bounds {
+    Wide below = 0;
+    Wide above = 0;
+    bool operator==(const Bounds&) const = default;
+  };
+
+  /// Where `facts` holds, `difference` is 0 and `share` is within the bounds.
   struct GroupClaim {
     WeightedSum difference;
     WeightedSum share;
-    Wide limit;
+    Bounds bounds;
     Word facts;
   };
 
+  std::optional<Decision> prove_by_algebra(const SumClaim& claim, const std::vector<Word>& groups,
+                                           const Deadline& deadline);
+  void open_parts(WeightedSum& sum, const SumClaim& claim, const std::vector<Word>& groups,
+                  const Deadline& deadline);
+  [[nodiscard]] std::vector<GroupClaim> split(const GroupClaim& whole,
+                                              const std::vector<Word>& groups) const;
   [[nodiscard]] bool follows_from(const GroupClaim& claim, const GroupClaim& known) const;
-  Decision prove_group(GroupClaim claim, const Word& inputs, const Deadline& deadline);
+  Decision prove_group(GroupClaim& claim, const Word& inputs, const Deadline& deadline);
 
   Graph& graph_;
   bool multiplies_;

@@ -24,11 +24,12 @@ int first_bit(const Port& lone, TileShape tile, int cell) {
   return index * lone.width();
 }
 
-// A tile's top, with each module opened that its parent holds only once.
+// A tile's top, with the modules opened that have fewer copies than it has cells.
 class OpenedTile {
  public:
   OpenedTile(const UnitConfig& unit, const YosysDesign& design, const YosysModule& top)
       : tile_(unit.tile), ports_(unit_ports(unit.cell())), design_(design), top_(top) {
+    count_copies(top, 1);
     open(top, "");
     for (const auto& port : top.inputs) drive(port.second, kOutside);
   }
@@ -85,17 +86,27 @@ class OpenedTile {
     return {first, first + port.width()};
   }
 
+  void count_copies(const YosysModule& module, std::int64_t times) {
+    std::map<std::string, int> children;
+    for (const YosysCell& cell : module.cells) {
+      if (design_.contains(cell.type)) ++children[cell.type];
+    }
+    for (const auto& [type, count] : children) {
+      copies_[type] += times * count;
+      count_copies(design_.at(type), times * count);
+    }
+  }
+
   Scope open(const YosysModule& module, const std::string& path) {
     Scope scope{static_cast<int>(drivers_.size()) - 2, {}};
     drivers_.resize(scope.offset + module.net_count, kUndriven);
     for (const auto& [wire, role] : module.cuts)
       hints_.emplace_back(path + wire, role, scope.nets(module.wires.at(wire)));
-    std::map<std::string, int> copies;
-    for (const YosysCell& cell : module.cells) ++copies[cell.type];
     for (YosysCell cell : module.cells) {
       cell.name = path + cell.name;
       for (auto& pin : cell.pins) pin.second = scope.nets(pin.second);
-      if (design_.contains(cell.type) && copies.at(cell.type) == 1 && cell.cut.empty()) {
+      if (design_.contains(cell.type) && copies_.at(cell.type) < tile_.cells() &&
+          cell.cut.empty()) {
         open_instance(cell);
       } else if (is_bitwise(cell)) {
         add_each_bit(cell);
@@ -154,6 +165,7 @@ class OpenedTile {
   std::vector<Port> ports_;
   const YosysDesign& design_;
   const YosysModule& top_;
+  std::map<std::string, std::int64_t> copies_;
   std::vector<YosysCell> parts_;
   std::vector<int> drivers_{kOutside, kOutside};  // For each net, its place in `parts_`.
   std::vector<std::tuple<std::string, std::string, Bits>> hints_;  // Name, role and nets.

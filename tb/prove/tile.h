@@ -1,8 +1,8 @@
 // Reduces a tile to the cells that differ.
 //
 // All that one cell's result and the handshake depend on is copied out as a lone unit, with its
-// nets numbered in the order of their discovery. Repeated modules are not opened, so this costs
-// little. Cells whose copies are equal in both designs behave alike, and one proof serves them all.
+// nets numbered in the order of their discovery. The modules that every cell has are not opened.
+// Cells whose copies are equal in both designs behave alike, and one proof serves them all.
 #pragma once
 
 #include <array>

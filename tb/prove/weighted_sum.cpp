@@ -69,6 +69,11 @@ Word WeightedSum::nodes() const {
   return word;
 }
 
+Wide WeightedSum::weight_of(Lit bit) const {
+  const Wide weight = weights_.contains(bit.node()) ? weights_.at(bit.node()) : 0;
+  return bit.inverted() ? wrapped(0 - weight) : weight;
+}
+
 Wide WeightedSum::value(const Graph& graph, const Assignment& assignment) const {
   const std::vector<bool> values = evaluate(graph, nodes(), assignment);
   Wide total = constant_;

@@ -24,8 +24,12 @@ class WeightedSum {
   void add(const WeightedSum& other, Wide weight);
 
   [[nodiscard]] const std::map<NodeId, Wide>& weights() const { return weights_; }
+  [[nodiscard]] Word nodes() const;
+  /// What the bit counts for, as a number modulo 2^width.
+  [[nodiscard]] Wide weight_of(Lit bit) const;
   [[nodiscard]] bool is_zero() const { return weights_.empty() && constant_ == 0; }
   [[nodiscard]] std::size_t width() const { return width_; }
+  [[nodiscard]] Wide wrapped(Wide value) const;
   [[nodiscard]] Wide value(const Graph& graph, const Assignment& assignment) const;
   [[nodiscard]] WeightedSum substituted(Graph& graph, const Substitution& substitution) const;
   /// Adders that compute it.
@@ -37,8 +41,6 @@ class WeightedSum {
                                                      const std::function<bool(NodeId)>& keep) const;
 
  private:
-  [[nodiscard]] Wide wrapped(Wide value) const;
-  [[nodiscard]] Word nodes() const;
   bool add_product(const Graph& graph, NodeId x, NodeId y, Wide weight);
 
   std::size_t width_;
