@@ -3,28 +3,24 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cstdlib>
+#include <map>
 
 #include "bdr/rtl_gen/units/products.h"
 
 namespace bdr::words {
 namespace {
 
-// Smaller products are not built from rows.
-constexpr int kNarrowestTableProduct = 6;
-
 bool shares_tables(const SlotPlan& plan, const Bank& bank) {
-  if (std::getenv("NOTAB")) return false;
   return plan.tile.columns > 1 && plan.modes.front().target == Fabric::Asic &&
          !bank.keeps_products() && bank.run() != 1 && plan.length % 2 == 0 &&
-         (bank.significands(0) * bank.significands(1)).width() >=
-             (std::getenv("ALLTAB") ? 0 : kNarrowestTableProduct);
+         (bank.significands(0) * bank.significands(1)).width() >= kNarrowestTableProduct;
 }
 
 // Decodes a few neighbouring elements for a bank: those that share an exponent, or a table.
 class BankDecoder {
  public:
-  BankDecoder(const SlotPlan& plan, const Bank& bank, int side, const Value& is_mode)
+  BankDecoder(const SlotPlan& plan, const Bank& bank, int side, const std::vector<Operand>& modes,
+              const Value& is_mode)
       : plan_(plan),
         bank_(bank),
         side_(side),
@@ -35,24 +31,34 @@ class BankDecoder {
                             bank.uses.size() == 1 ? "" : ", from the mode that is in use"),
                 bank.slots * plan.length / size_),
         is_mode_(module_.input("is_mode_i", is_mode)),
-        choices_(size_) {}
+        choices_(size_) {
+    std::vector<Choice> fields;
+    for (const SlotUse& use : bank.uses) {
+      const Operand& own = inside_[use.mode] = bind(use, modes[use.mode]);
+      if (!shares_field(use)) continue;
+      const FloatType& type = own.format->float_type;
+      fields.push_back(
+          {is_mode_[use.mode], slice(own.elements, type.mantissa_bits, type.exponent_bits)});
+    }
+    field_ = named("field", choose(fields));
+  }
 
   // Returns the flags of the use's NaNs.
-  Value add(const SlotUse& use, const Operand& fields) {
+  Value add(const SlotUse& use) {
     const FactorForm& form = use.forms.at(side_);
-    const std::string tag = plan_.modes.size() == 1 ? "" : fmt::format("mode{}_", use.mode);
-    const int first = use.first * plan_.length;
-    Operand inside = fields;
-    inside.elements =
-        module_.input(tag + "elem_i", items(fields.elements, first, module_.copies() * size_));
-    inside.mode = module_.input(tag + "mode_i", fields.mode);
+    const Operand& inside = inside_.at(use.mode);
     const Value condition = is_mode_[use.mode];
     std::vector<Value> nans;
     Value exponent;
     for (int i = 0; i < size_; ++i) {
-      const std::string name = size_ == 1 ? tag + "x" : fmt::format("{}x{}", tag, i);
-      const Element element = in_signed_form(
-          name, in_form(name, decode_element(name, items(inside.elements, i), inside), form));
+      const std::string name = tag(use) + (size_ == 1 ? "x" : fmt::format("x{}", i));
+      Element element = decode_element(name, items(inside.elements, i), inside);
+      if (shares_field(use)) {
+        const Value mantissa = resized(inside.elements, inside.format->float_type.mantissa_bits);
+        element.significand = concat({mantissa, any(field_)});
+        element.exponent = effective_exponent(field_, bank_.exponents(side_));
+      }
+      element = in_signed_form(name, in_form(name, element, form));
       choices_[i].signs.push_back({condition, element.sign});
       choices_[i].significands.push_back({condition, element.significand});
       if (use.has_infinity) choices_[i].specials.push_back({condition, element.is_special});
@@ -60,14 +66,14 @@ class BankDecoder {
       exponent = element.exponent;
     }
     if (form.run == 0) {
-      const auto least = static_cast<std::int64_t>(bank_.summing_part().exponents(side_).low);
-      exponent = Sum(least);
+      exponent = Sum(static_cast<std::int64_t>(bank_.summing_part().exponents(side_).low));
     } else if (exponent.empty()) {
-      exponent = ~module_.input(tag + "micro_i", micros_of_copies(fields, first));
+      exponent = ~inside.micros;
     }
     exponents_.push_back({condition, exponent});
     const Value is_nan = concat(nans);
-    return is_nan.empty() || use.piece() > 0 ? Value() : module_.output(tag + "nan_o", any(is_nan));
+    return is_nan.empty() || use.piece() > 0 ? Value()
+                                             : module_.output(tag(use) + "nan_o", any(is_nan));
   }
 
   Factors finish() {
@@ -106,11 +112,26 @@ class BankDecoder {
     return element;
   }
 
-  [[nodiscard]] Value micros_of_copies(const Operand& fields, int first) const {
+  [[nodiscard]] std::string tag(const SlotUse& use) const {
+    return plan_.modes.size() == 1 ? "" : fmt::format("mode{}_", use.mode);
+  }
+
+  // Floats are decoded after their exponent fields are chosen, and so only once.
+  [[nodiscard]] bool shares_field(const SlotUse& use) const {
+    return inside_.at(use.mode).format->element == ElementKind::Float &&
+           !use.forms.at(side_).as_integer;
+  }
+
+  Operand bind(const SlotUse& use, Operand fields) {
+    const int first = use.first * plan_.length;
     std::vector<Value> micros(module_.copies());
     for (int i = 0; i < module_.copies(); ++i)
       micros[i] = items(fields.micros, (first + i * size_) / fields.format->k2);
-    return array_of(micros);
+    fields.elements =
+        module_.input(tag(use) + "elem_i", items(fields.elements, first, module_.copies() * size_));
+    fields.micros = module_.input(tag(use) + "micro_i", array_of(micros));
+    fields.mode = module_.input(tag(use) + "mode_i", fields.mode);
+    return fields;
   }
 
   void add_table(Factors& factors) const {
@@ -138,9 +159,29 @@ class BankDecoder {
   int size_;
   Module module_;
   Value is_mode_;
+  std::map<int, Operand> inside_;  // By mode.
+  Value field_;
   std::vector<Choices> choices_;  // For each element.
   std::vector<Choice> exponents_;
 };
+
+// `element_nans` has each mode's flags.
+Value find_nan(const SlotPlan& plan, int side, const Value& scales,
+               const std::vector<Value>& element_nans, const Value& outer_is_mode) {
+  Module module(fmt::format("{}_nan", "ab"[side]), "hadamard",
+                "Whether an element is NaN, or a scale's code is all ones.");
+  const Value is_mode = module.input("is_mode_i", outer_is_mode);
+  const Operand ports{nullptr, {}, {}, module.input("scale_i", scales)};
+  std::vector<Choice> choices(plan.modes.size());
+  for (int mode = 0; mode < std::ssize(choices); ++mode) {
+    const Operand own = fields_of_mode(plan.modes[mode], side, ports);
+    const Value flags = module.input(fmt::format("mode{}_nan_i", mode), element_nans[mode]);
+    const bool has_codes = own.format->has_scale() && !own.format->has_float_scale();
+    choices[mode] = {is_mode[mode],
+                     any(concat({flags, has_codes ? each(own.scales, all) : Value()}))};
+  }
+  return module.output("nan_o", choose(choices));
+}
 
 }  // namespace
 
@@ -172,26 +213,20 @@ Operand fields_of_mode(const UnitConfig& mode, int side, const Operand& ports) {
 
 DecodedOperand decode_operand(const SlotPlan& plan, int side, const Operand& ports,
                               const Value& is_mode) {
-  std::vector<Operand> fields;
-  std::vector<std::vector<Value>> nans;
-  for (const UnitConfig& mode : plan.modes) {
-    const Operand& own = fields.emplace_back(fields_of_mode(mode, side, ports));
-    const bool has_codes = own.format->has_scale() && !own.format->has_float_scale();
-    nans.push_back({has_codes ? each(own.scales, all) : Value()});
-  }
-  DecodedOperand decoded{
-      {}, {nullptr, {}, concat({ports.micros}), concat({ports.scales}), ports.mode}, {}};
+  std::vector<Operand> modes;
+  modes.reserve(plan.modes.size());
+  for (const UnitConfig& mode : plan.modes) modes.push_back(fields_of_mode(mode, side, ports));
+  std::vector<Factors> banks;
+  std::vector<Value> nans(modes.size());
   for (const Bank& bank : plan.banks) {
-    BankDecoder decoder(plan, bank, side, is_mode);
+    BankDecoder decoder(plan, bank, side, modes, is_mode);
     for (const SlotUse& use : bank.uses)
-      nans[use.mode].push_back(decoder.add(use, fields[use.mode]));
-    decoded.banks.push_back(decoder.finish());
+      nans[use.mode] = concat({nans[use.mode], decoder.add(use)});
+    banks.push_back(decoder.finish());
   }
-  std::vector<Choice> is_nan(nans.size());
-  for (int mode = 0; mode < std::ssize(nans); ++mode)
-    is_nan[mode] = {is_mode[mode], any(concat(nans[mode]))};
-  decoded.is_nan = named(fmt::format("{}_has_nan", "ab"[side]), choose(is_nan));
-  return decoded;
+  return {banks,
+          {nullptr, {}, concat({ports.micros}), concat({ports.scales}), ports.mode},
+          find_nan(plan, side, ports.scales, nans, is_mode)};
 }
 
 }  // namespace bdr::words

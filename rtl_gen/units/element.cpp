@@ -3,10 +3,12 @@
 namespace bdr::words {
 namespace {
 
-// A subnormal has the exponent of the smallest normal.
-Value effective_exponent(const Value& field, const Value& upper_is_set, const FloatType& type) {
-  return within(Range::between(1, type.max_exponent() + type.bias()),
-                concat({field[0] | ~upper_is_set, slice(field, 1, field.width() - 1)}));
+Value effective_exponent(const Value& field, const Value& upper_is_set, const Range& range) {
+  return within(range, concat({field[0] | ~upper_is_set, slice(field, 1, field.width() - 1)}));
+}
+
+Range finite_exponents(const FloatType& type) {
+  return Range::between(1, type.max_exponent() + type.bias());
 }
 
 // Of an E5M2 element's lowest significand bit, against E4M3's, for equal exponent fields.
@@ -24,7 +26,7 @@ Element decode_dual(const std::string& name, const Value& bits, const Value& is_
       named(name + "_is_special", all(slice(bits, 2, 5)) & (is_e5m2 | all(slice(bits, 0, 2))));
   return {bits.top(),
           named(name + "_significand", significand),
-          named(name + "_exponent", effective_exponent(field, upper, kE5M2)),
+          named(name + "_exponent", effective_exponent(field, upper, finite_exponents(kE5M2))),
           e5m2_offset(padded),
           is_special & any(slice(bits, 0, 2)),
           is_special};
@@ -37,13 +39,16 @@ Value either_flag(const Value& a, const Value& b) {
 
 }  // namespace
 
+Value effective_exponent(const Value& field, const Range& range) {
+  return effective_exponent(field, any(slice(field, 1, field.width() - 1)), range);
+}
+
 Element decode_float(const std::string& name, const Value& bits, const FloatType& type) {
   const Value mantissa = slice(bits, 0, type.mantissa_bits);
   const Value field = named(name + "_field", slice(bits, type.mantissa_bits, type.exponent_bits));
-  const Value upper = any(slice(field, 1, type.exponent_bits - 1));
   Element element{named(name + "_sign", bits.top()),
                   named(name + "_significand", concat({mantissa, any(field)})),
-                  named(name + "_exponent", effective_exponent(field, upper, type)),
+                  named(name + "_exponent", effective_exponent(field, finite_exponents(type))),
                   -type.bias() - type.mantissa_bits};
   switch (type.specials()) {
     case Specials::Ieee:

@@ -18,6 +18,9 @@ struct Element {
   Value is_zero{};     ///< Empty unless it was worked out beforehand.
 };
 
+/// The biased exponent in that range. A subnormal has that of the smallest normal.
+Value effective_exponent(const Value& field, const Range& range);
+
 /// The wires' names start with `name`.
 Element decode_float(const std::string& name, const Value& bits, const FloatType& type);
 Element decode_element(const std::string& name, const Value& bits, const Operand& operand);

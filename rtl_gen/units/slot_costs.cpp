@@ -11,11 +11,11 @@ namespace {
 struct BitAreas {
   GateCosts cells{};
   double adder = cells.full_adder.area;
-  double choice = cells.aoi22.area / 2;
+  double choice = cells.nand2.area;
   double inversion = cells.xor2.area;
   double negation = inversion + cells.nand2.area;
   double array_row = adder + cells.nand2.area;
-  double table_row = adder + 3 * choice;
+  double table_row = adder + cells.aoi22.area + choice;
 };
 
 double shifter_area(int bits, int span) {
@@ -62,7 +62,9 @@ double products_area(const Bank& bank) {
   const double placing = placing_area(bank, x + y, run);
   if (bank.run() == 1)
     return multiplier_area(x, y) + (has_signs ? bit.inversion * (x + y) : 0) + placing;
-  const double table = bit.adder * (x + 1) + (has_signs ? 2 * bit.negation * x : 0);
+  const double negation = has_signs ? bit.negation : 0;
+  if (x + y < kNarrowestTableProduct) return multiplier_area(x, y) + negation * (x + y) + placing;
+  const double table = bit.adder * (x + 1) + 2 * negation * x + 4 * bit.choice * y;
   return (table + bit.table_row * y * (x + (has_signs ? 2 : 1))) / 2 + placing;
 }
 

@@ -15,8 +15,10 @@ namespace {
 constexpr int kWidestIntegerFloat = 12;
 constexpr int kNarrowestSplitFactor = 5;
 
-// One way for a mode to use slots: each of its pieces takes a slot for every `length` elements.
-using Pieces = std::vector<SlotUse>;
+// A piece takes a slot for every `length` elements of its mode, each in any of these forms.
+using Piece = std::vector<SlotUse>;
+// One way to cut a mode's products up.
+using Pieces = std::vector<Piece>;
 
 int low_part_bits(const Value& significand) { return (significand.width() + 1) / 2; }
 
@@ -62,43 +64,58 @@ std::vector<Pieces> ways_of(const SlotPlan& plan, int index) {
   const auto forms = [&](const Format& format) {
     return forms_of(format, mode, is_block && !has_infinity, plan.modes.size() > 1, plan.length);
   };
-  std::vector<Pieces> ways;
+  std::vector<Pieces> ways{{Piece()}};  // The first has every form that is not split.
   for (const std::vector<FactorForm>& a_parts : forms(mode.a)) {
     for (const std::vector<FactorForm>& b_parts : forms(mode.b)) {
-      Pieces& pieces = ways.emplace_back();
+      Pieces pieces;
       for (const FactorForm& a : a_parts) {
         for (const FactorForm& b : b_parts)
-          pieces.push_back({index, is_block, has_infinity, {a, b}});
+          pieces.push_back({{index, is_block, has_infinity, {a, b}}});
+      }
+      if (pieces.size() == 1) {
+        ways[0][0].push_back(pieces[0][0]);
+      } else {
+        ways.push_back(pieces);
       }
     }
   }
   return ways;
 }
 
-// Gives the piece the slots that it adds least to, and new ones where those would be cheaper.
-void place(SlotPlan& plan, SlotUse use) {
-  const int needed = plan.modes[use.mode].r / plan.length;
-  while (use.first < needed) {
-    double least = slot_area(plan, {1, {use}});
-    std::optional<std::size_t> best;
+struct Placement {
+  double added_area;
+  std::size_t bank;  // One past the last for a new one.
+  SlotUse use;
+};
+
+Placement best_placement(const SlotPlan& plan, const Piece& piece) {
+  std::vector<Placement> all;
+  for (const SlotUse& use : piece) {
+    all.push_back({slot_area(plan, {1, {use}}), plan.banks.size(), use});
     for (std::size_t i = 0; i < plan.banks.size(); ++i) {
       Bank grown = plan.banks[i];
       if (std::ranges::count(grown.uses, use.mode, &SlotUse::mode) > 0) continue;
       grown.uses.push_back(use);
-      const double added = slot_area(plan, grown) - slot_area(plan, plan.banks[i]);
-      if (added >= least) continue;
-      least = added;
-      best = i;
+      all.push_back({slot_area(plan, grown) - slot_area(plan, plan.banks[i]), i, use});
     }
-    if (!best) return plan.banks.push_back({needed - use.first, {use}});
-    Bank rest = plan.banks[*best];
-    const int taken = std::min(rest.slots, needed - use.first);
-    plan.banks[*best].slots = taken;
-    plan.banks[*best].uses.push_back(use);
-    use.first += taken;
+  }
+  return std::ranges::min(all, {}, &Placement::added_area);
+}
+
+// Gives the piece the slots that it adds least to, and new ones where those are cheaper.
+void place(SlotPlan& plan, const Piece& piece) {
+  const int needed = plan.modes[piece.front().mode].r / plan.length;
+  for (int first = 0; first < needed;) {
+    auto [area, index, use] = best_placement(plan, piece);
+    if (index == plan.banks.size()) plan.banks.push_back({needed - first, {}});
+    Bank rest = plan.banks[index];
+    const int taken = std::min(rest.slots, needed - first);
+    use.first = std::exchange(first, first + taken);
+    plan.banks[index].slots = taken;
+    plan.banks[index].uses.push_back(use);
     rest.slots -= taken;
     for (SlotUse& other : rest.uses) other.first += taken;
-    if (rest.slots > 0) plan.banks.insert(plan.banks.begin() + *best + 1, rest);
+    if (rest.slots > 0) plan.banks.insert(plan.banks.begin() + index + 1, rest);
   }
 }
 
@@ -106,10 +123,9 @@ void place(SlotPlan& plan, SlotUse use) {
 SlotPlan with_banks(SlotPlan plan, const std::vector<Pieces>& modes) {
   Pieces all;
   for (const Pieces& pieces : modes) all.insert(all.end(), pieces.begin(), pieces.end());
-  std::ranges::stable_sort(all, {}, [&](const SlotUse& use) {
-    return -slot_area(plan, {1, {use}});
-  });
-  for (const SlotUse& use : all) place(plan, use);
+  std::ranges::stable_sort(
+      all, {}, [&](const Piece& piece) { return -best_placement(plan, piece).added_area; });
+  for (const Piece& piece : all) place(plan, piece);
   return plan;
 }
 

@@ -9,6 +9,9 @@
 
 namespace bdr::words {
 
+/// A product of fewer bits is not built from a table's rows.
+inline constexpr int kNarrowestTableProduct = 6;
+
 /// How one operand of a mode enters a slot.
 struct FactorForm {
   bool as_integer = false;  ///< A narrow float, shifted by its exponent beforehand.
