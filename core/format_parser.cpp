@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "bdr/core/format.h"
+#include "bdr/core/unit.h"
 #include "bdr/support/choice.h"
 #include "bdr/support/error.h"
 #include "bdr/support/text.h"
@@ -286,7 +287,12 @@ class FormatParser {
 
 }  // namespace
 
-Format parse_format(std::string_view text) { return FormatParser(text).parse(); }
+Format parse_format(std::string_view text) {
+  if (names_modes(text)) {
+    throw InputError("{} names the modes of a unit; give one format here", quote(text));
+  }
+  return FormatParser(text).parse();
+}
 
 std::vector<Format> named_formats() {
   std::vector<Format> formats;

@@ -1,7 +1,10 @@
-.PHONY: bench-area bench-fpga
-bench: bench-area bench-fpga
+.PHONY: bench-area bench-fpga bench-sharing
+bench: bench-area bench-fpga bench-sharing
 bench-area: build ## Measure area, delay and synthesis time against the baselines
 	scripts/bench-area.sh "$(BUILD)/bdr" "$(BUILD)/bench-area"
+
+bench-sharing: build ## Measure units of several formats, and tiles, against lone units
+	scripts/bench-sharing.sh "$(BUILD)/bdr"
 
 bench-fpga: build ## Count LUTs and DSPs of both styles on both FPGA families
 	for target in xilinx ice40; do for way in "--style reference" "--dsp wide" "--dsp all"; do \

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <optional>
 #include <set>
 #include <utility>
 
@@ -17,27 +18,52 @@ struct ModeTerms {
   Terms terms;
 };
 
-// Gives `merged` the offset, shared exponent and flags of the mode that is in use.
-template <typename Merged>
-void choose_frame(const std::vector<ModeTerms>& modes, const Value& is_mode, Merged& merged) {
-  merged.offset = modes.front().terms.offset;
-  for (const ModeTerms& mode : modes) merged.offset = std::min(merged.offset, mode.terms.offset);
-  const auto chosen = [&](const char* name, const auto& value_of) {
-    std::vector<Choice> choices(modes.size());
-    for (std::size_t i = 0; i < modes.size(); ++i)
-      choices[i] = {is_mode[modes[i].code], value_of(modes[i].terms)};
-    return named(name, choose(choices));
-  };
-  const auto flag_of = [&](const char* name, Value NonFinite::*flags) {
-    return chosen(name, [&](const Terms& terms) { return any(terms.non_finite.*flags); });
-  };
-  merged.shared_exponent = chosen("format_exponent", [&](const Terms& terms) {
-    return Value(terms.shared_exponent + (terms.offset - merged.offset));
-  });
-  merged.non_finite = {concat({flag_of("format_nan", &NonFinite::nan), is_mode.top()}),
-                       flag_of("format_plus_inf", &NonFinite::plus_infinity),
-                       flag_of("format_minus_inf", &NonFinite::minus_infinity)};
-}
+// Takes each mode's value through a port, and gives that of the mode in use.
+class ModeSelect {
+ public:
+  explicit ModeSelect(const Value& is_mode)
+      : module_("mode_select", "accumulate", "What the mode that is in use hands to the adder."),
+        is_mode_(module_.input("is_mode_i", is_mode)) {}
+
+  template <typename ValueOf>
+  Value choose_among(const std::vector<ModeTerms>& modes, const std::string& name,
+                     const ValueOf& value_of, const std::optional<Value>& past_the_last = {}) {
+    std::vector<Choice> choices;
+    choices.reserve(modes.size() + 1);
+    for (const ModeTerms& mode : modes) {
+      const Value value = value_of(mode);
+      const bool is_constant = value.range().low == value.range().high;
+      choices.push_back({is_mode_[mode.code],
+                         is_constant
+                             ? value
+                             : module_.input(fmt::format("mode{}_{}_i", mode.code, name), value)});
+    }
+    if (past_the_last) choices.push_back({is_mode_.top(), *past_the_last});
+    return module_.output(name + "_o", choose(choices));
+  }
+
+  // Gives `merged` the offset, the shared exponent and the flags.
+  template <typename Merged>
+  void choose_frame(const std::vector<ModeTerms>& modes, Merged& merged) {
+    merged.offset = modes.front().terms.offset;
+    for (const ModeTerms& mode : modes) merged.offset = std::min(merged.offset, mode.terms.offset);
+    merged.shared_exponent = choose_among(modes, "offset", [&](const ModeTerms& mode) {
+      return Value(mode.terms.shared_exponent + (mode.terms.offset - merged.offset));
+    });
+    const auto flag_of = [&](const char* name, Value NonFinite::*flags, bool past_the_last) {
+      return choose_among(
+          modes, name, [&](const ModeTerms& mode) { return any(mode.terms.non_finite.*flags); },
+          flag(past_the_last));
+    };
+    merged.non_finite = {flag_of("nan", &NonFinite::nan, true),
+                         flag_of("plus_inf", &NonFinite::plus_infinity, false),
+                         flag_of("minus_inf", &NonFinite::minus_infinity, false)};
+  }
+
+ private:
+  Module module_;
+  Value is_mode_;
+};
 
 // The terms from `first` up to `end`, which a mode has either all or none of.
 Terms choose_terms(const std::vector<ModeTerms>& modes, const Value& outer_is_mode, int first,
@@ -104,33 +130,36 @@ std::vector<Terms> window_places(const UnitConfig& unit, std::vector<ModeTerms>&
 BeatSum shared_sum(const std::vector<UnitConfig>& units, const std::vector<Terms>& terms,
                    const Value& is_mode) {
   std::vector<ModeTerms> windowed;
-  std::vector<ModeTerms> frames;
-  std::vector<Choice> values;
-  std::vector<Choice> exponents;
-  const auto add = [&](ModeTerms mode, const BeatSum& sum, int offset) {
-    values.push_back({is_mode[mode.code], sum.value});
-    exponents.push_back({is_mode[mode.code], sum.exponent});
-    mode.terms.offset = offset;
-    frames.push_back(mode);
-  };
+  std::vector<ModeTerms> all(units.size());
+  std::vector<BeatSum> sums(units.size());
   for (int code = 0; code < std::ssize(units); ++code) {
+    all[code] = {code, terms[code]};
     if (needs_window(units[code], terms[code])) {
-      windowed.push_back({code, terms[code]});
+      windowed.push_back(all[code]);
     } else {
-      const BeatSum sum = reduce_terms(units[code], terms[code]);
-      add({code, terms[code]}, sum, sum.offset);
+      sums[code] = reduce_terms(units[code], terms[code]);
+      all[code].terms.offset = sums[code].offset;
     }
   }
   if (!windowed.empty()) {
     // Every mode that cuts its terms has the same f.
     const UnitConfig& unit = units[windowed.front().code];
     const BeatSum sum = reduce_in_window(unit, window_places(unit, windowed, is_mode));
-    for (const ModeTerms& mode : windowed) add(mode, sum, sum.offset + mode.terms.offset);
+    for (const ModeTerms& mode : windowed) {
+      sums[mode.code] = sum;
+      all[mode.code].terms.offset = sum.offset + mode.terms.offset;
+    }
   }
-  if (units.front().result == ResultType::Int32) values.push_back({is_mode.top(), {}});
-  BeatSum sum{
-      named("beat_sum", choose(values)), named("beat_exponent", choose(exponents)), {}, 0, {}};
-  choose_frame(frames, is_mode, sum);
+  ModeSelect selector(is_mode);
+  BeatSum sum;
+  // With no NaN to give, a code past the last adds 0.
+  const bool is_int32 = units.front().result == ResultType::Int32;
+  sum.value = selector.choose_among(
+      all, "sum", [&](const ModeTerms& mode) { return sums[mode.code].value; },
+      is_int32 ? std::optional(Value()) : std::nullopt);
+  sum.exponent = selector.choose_among(
+      all, "exponent", [&](const ModeTerms& mode) { return sums[mode.code].exponent; });
+  selector.choose_frame(all, sum);
   return sum;
 }
 
@@ -151,7 +180,7 @@ Value result_with_addend(const std::vector<UnitConfig>& units, const std::vector
   for (std::vector<ModeTerms>& modes : kinds) {
     const UnitConfig& unit = units[modes.front().code];
     std::vector<Terms> groups = window_places(unit, modes, is_mode);
-    choose_frame(modes, is_mode, groups.front());
+    ModeSelect(is_mode).choose_frame(modes, groups.front());
     const Value result = accumulate(unit, reduce_with_addend(unit, groups, c), c);
     if (results.empty()) results.push_back({is_mode.top(), result});
     for (const ModeTerms& mode : modes) results.push_back({is_mode[mode.code], result});

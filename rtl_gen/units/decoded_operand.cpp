@@ -60,7 +60,8 @@ class BankDecoder {
       }
       element = in_signed_form(name, in_form(name, element, form));
       choices_[i].signs.push_back({condition, element.sign});
-      choices_[i].significands.push_back({condition, element.significand});
+      choices_[i].significands.push_back(
+          {condition, moved_up(element.significand, bank_.padding(use, side_))});
       if (use.has_infinity) choices_[i].specials.push_back({condition, element.is_special});
       nans.push_back(element.is_nan);
       exponent = element.exponent;

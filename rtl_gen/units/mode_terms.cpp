@@ -97,7 +97,8 @@ class TermBuilder {
     const auto operand = [&](const DecodedOperand& side) {
       return Operand{.format = nullptr, .elements = {}, .decoded = side.banks[index]};
     };
-    const Operands operands{operand(inputs_.a), operand(inputs_.b), inputs_.shared_products[index]};
+    const Operands operands{operand(inputs_.a), operand(inputs_.b), inputs_.shared_products[index],
+                            bank.products()};
     if (bank.keeps_products()) {
       const Terms products = separate_products(operands, has_modes() ? "" : "product");
       const Bank summing = bank.summing_part();
@@ -179,9 +180,10 @@ class TermBuilder {
     int unused_bits = 0;
     for (const int side : {0, 1}) {
       const FactorForm& form = share.use->forms.at(side);
-      const Range values = form.has_sign ? form.significand.either_sign() : form.significand;
+      const Range values = form.values();
       range = range *
               values.hull(values.shifted(static_cast<int>(form.exponent.high - form.exponent.low)));
+      unused_bits += share.bank->padding(*share.use, side);
       if (form.run == 0) continue;
       unused_bits +=
           static_cast<int>(form.exponent.low - share.bank->summing_part().exponents(side).low);

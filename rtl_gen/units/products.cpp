@@ -59,6 +59,13 @@ OpenSum float_products(const Operands& operands) {
           output_non_finite(part.module, product_non_finite(a, b))};
 }
 
+// The range of a signed product, given that which its factors' ranges allow.
+Range signed_range(const Operands& operands, const Range& allowed) {
+  if (!operands.product_range) return allowed;
+  const bool has_signs = !operands.a.decoded.signs.empty() || !operands.b.decoded.signs.empty();
+  return has_signs ? operands.product_range->either_sign() : *operands.product_range;
+}
+
 // Two products from a table that a whole row of a tile shares: 0, either significand of a, and
 // their sum. That leaves no room for signs, so they go into the multipliers.
 Sum table_pair(const Operands& pair) {
@@ -88,7 +95,7 @@ Sum table_pair(const Operands& pair) {
     const Sum row = moved_up(within(range, named(fmt::format("row{}", i), bits)), i);
     sum = i + 1 == rows && first.range().is_signed() ? sum - row : sum + row;
   }
-  const Range product = a.significands.range() * first.range();
+  const Range product = signed_range(pair, a.significands.range() * first.range());
   return sum.known_within(product + product);
 }
 
@@ -106,8 +113,9 @@ Sum fixed_point_products(const Operands& operands) {
   }
   for (int i = done; i < operands.count(); ++i) {
     const auto [a, b] = operands.decode(i);
-    sum = sum + Sum::product(a.significand, b.significand,
-                             product_sign("negative" + suffix(operands, i), a, b));
+    const Sum product = Sum::product(a.significand, b.significand,
+                                     product_sign("negative" + suffix(operands, i), a, b));
+    sum = sum + product.known_within(signed_range(operands, product.range()));
   }
   return sum;
 }
@@ -176,14 +184,14 @@ Operands Operands::some(int first, int number) const {
                    .elements = share("", operand.elements),
                    .decoded = operand.decoded.through(share)};
   };
-  return {share_of(a), share_of(b)};
+  return {share_of(a), share_of(b), {}, product_range};
 }
 
 Part::Part(const std::string& name, const std::string& description, const Operands& operands,
            int elements)
     : module(name, "hadamard", description, operands.count() / elements),
       inside{bind_operand(module, operands.a, "a"), bind_operand(module, operands.b, "b"),
-             module.input("products_i", operands.shared_products)} {}
+             module.input("products_i", operands.shared_products), operands.product_range} {}
 
 OpenSum exact_products(const Operands& operands) {
   if (operands.a.is_decoded()) return decoded_products(operands);

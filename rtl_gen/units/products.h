@@ -1,6 +1,7 @@
 // The multipliers, and the exact sum of a block's products.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <utility>
 
@@ -13,6 +14,8 @@ struct Operands {
   Operand a;
   Operand b;
   Value shared_products{};  ///< If given: sums of runs of products, made in a tile's DSP blocks.
+  /// If given: what two significands can multiply to, where that is less than their ranges allow.
+  std::optional<Range> product_range{};
 
   [[nodiscard]] int count() const;
   [[nodiscard]] std::pair<Element, Element> decode(int index) const;

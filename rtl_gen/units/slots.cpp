@@ -130,13 +130,18 @@ SlotPlan with_banks(SlotPlan plan, const std::vector<Pieces>& modes) {
 }
 
 template <typename RangeOf>
-Range hull_of(const std::vector<SlotUse>& uses, int side, const RangeOf& range_of) {
+Range hull_of(const std::vector<SlotUse>& uses, const RangeOf& range_of) {
   std::optional<Range> hull;
   for (const SlotUse& use : uses) {
-    if (const std::optional<Range> own = range_of(use.forms.at(side)))
-      hull = hull.value_or(*own).hull(*own);
+    if (const std::optional<Range> own = range_of(use)) hull = hull.value_or(*own).hull(*own);
   }
   return hull.value_or(Range());
+}
+
+Range significand_in(const Bank& bank, const SlotUse& use, int side) {
+  const FactorForm& form = use.forms.at(side);
+  return bank.is_twos_complement(side) ? form.values().shifted(bank.padding(use, side))
+                                       : Range::between(0, form.significand.either_sign().high);
 }
 
 }  // namespace
@@ -174,20 +179,31 @@ bool Bank::is_twos_complement(int side) const {
 }
 
 Range Bank::magnitudes(int side) const {
-  return hull_of(uses, side, [](const FactorForm& form) {
-    return Range::between(0, form.significand.either_sign().high);
+  return hull_of(uses, [&](const SlotUse& use) {
+    return Range::between(0, use.forms.at(side).significand.either_sign().high);
   });
 }
 
 Range Bank::significands(int side) const {
-  if (!is_twos_complement(side)) return magnitudes(side);
-  return hull_of(uses, side, [](const FactorForm& form) {
-    return form.has_sign ? form.significand.either_sign() : form.significand;
+  return hull_of(uses, [&](const SlotUse& use) { return significand_in(*this, use, side); });
+}
+
+int Bank::padding(const SlotUse& use, int side) const {
+  if (!is_twos_complement(side) || !use.forms.at(side).values().is_signed()) return 0;
+  const Range all =
+      hull_of(uses, [&](const SlotUse& other) { return other.forms.at(side).values(); });
+  return all.width() - use.forms.at(side).values().width();
+}
+
+Range Bank::products() const {
+  return hull_of(uses, [&](const SlotUse& use) {
+    return significand_in(*this, use, 0) * significand_in(*this, use, 1);
   });
 }
 
 Range Bank::exponents(int side) const {
-  return hull_of(uses, side, [](const FactorForm& form) {
+  return hull_of(uses, [&](const SlotUse& use) {
+    const FactorForm& form = use.forms.at(side);
     return form.run > 0 ? std::optional(form.exponent) : std::nullopt;
   });
 }

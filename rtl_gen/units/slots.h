@@ -23,6 +23,9 @@ struct FactorForm {
   int shift = 0;  ///< The weight of the part's lowest bit.
   Range exponent{};
   int run = 0;  ///< Neighbours that share an exponent or microexponent; 0 if there is none.
+
+  /// The significand with its sign.
+  [[nodiscard]] Range values() const { return has_sign ? significand.either_sign() : significand; }
 };
 
 /// The element in that form. Its wires' names start with `name`.
@@ -61,6 +64,10 @@ struct Bank {
   [[nodiscard]] Range magnitudes(int side) const;
   /// What the multipliers get.
   [[nodiscard]] Range significands(int side) const;
+  /// Zeros below a use's significand. In two's complement they cost less than copies of the sign.
+  [[nodiscard]] int padding(const SlotUse& use, int side) const;
+  /// What the multipliers give in any mode, before signs that are kept apart.
+  [[nodiscard]] Range products() const;
   [[nodiscard]] Range exponents(int side) const;
   /// Neighbours that share both exponents in every mode; 0 if no mode has any.
   [[nodiscard]] int run() const;

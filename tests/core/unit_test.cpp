@@ -171,6 +171,7 @@ TEST(Unit, MeaninglessCombinationsAreRefused) {
       {"mx9+", "lacks a format"},
       {"@2", "lacks a format"},
       {"mx9+mx7", "did you mean"},
+      {"mx9 --b mx9+mx6", "give one format here"},
       {"mx9+mx6@0", "1..1024"},
       {"mx9+mx6@1.5", "whole number"},
       {"mx9+mx4@32", "r must be in 1..32 for mx4 at rate 32"},

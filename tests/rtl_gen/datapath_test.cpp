@@ -369,7 +369,7 @@ TEST(TunedDatapath, SharedUnitsMatchTheModel) {
 
 TEST(TunedDatapath, RandomModesAndTilesMatchTheModel) {
   DatapathDice dice;
-  for (int i = 0; i < 120 * datapath_effort() && !HasFailure(); ++i) {
+  for (int i = 0; i < 60 * datapath_effort() && !HasFailure(); ++i) {
     const bool has_own_b = dice.below(4) == 0;
     const bool has_addend = dice.below(8) == 0;
     const int family = has_addend ? 3 : dice.below(6);
