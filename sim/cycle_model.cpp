@@ -113,7 +113,9 @@ CycleModel::Stage CycleModel::admit(const UnitInputs& inputs) {
       !beat.a.elem.empty() || !beat.floats.empty() || mode(beat.format) == nullptr;
   if (!valid && !(idle_data_flows() && has_data)) return {false, false, false, output_.result};
   Stage stage{valid, beat.last || !unit_.accumulates(), true, compute(beat)};
-  if (unit_.accumulates()) open_sums_[turn_] = stage.last ? zero_sums(unit_) : stage.result;
+  for (int cell = 0; unit_.accumulates() && cell < unit_.tile.cells(); ++cell) {
+    open_sums_[turn_].sum_at(cell) = stage.last ? 0 : stage.result.sum_at(cell);
+  }
   return stage;
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -19,17 +20,26 @@ int mode_count(const UnitConfig& unit) { return std::max<int>(1, std::ssize(unit
                    quote(text), mode_count(unit) - 1);
 }
 
+// Empty for a word that is no format. The nearest known one would be no help, as it may be no mode.
+std::string canonical_or_empty(std::string_view name) {
+  try {
+    return parse_format(name).canonical_name();
+  } catch (const InputError&) {
+    return "";
+  }
+}
+
 }  // namespace
 
 int find_mode(const UnitConfig& unit, std::string_view text) {
-  if (const std::optional<std::int64_t> index = parse_integer(text)) {
+  if (const std::optional<std::int64_t> index = parse_integer(trim(text))) {
     if (*index < 0 || *index >= mode_count(unit)) refuse_mode(unit, text);
     return static_cast<int>(*index);
   }
   const std::size_t at = text.find('@');
   const bool has_rate = at != std::string_view::npos;
   const std::int64_t rate = has_rate ? parse_integer(text.substr(at + 1)).value_or(0) : 1;
-  const std::string format = parse_format(text.substr(0, at)).canonical_name();
+  const std::string format = canonical_or_empty(text.substr(0, at));
   if (!unit.has_modes() && rate > 0 && unit.a.canonical_name() == format) return 0;
   std::vector<int> at_other_rates;
   for (int mode = 0; mode < std::ssize(unit.modes); ++mode) {

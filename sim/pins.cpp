@@ -247,7 +247,8 @@ void PinLayout::pack(const UnitOutputs& values, std::span<std::uint32_t> frame) 
 }
 
 UnitInputs PinLayout::unpack_inputs(std::span<const std::uint32_t> frame) const {
-  UnitInputs values{.beat = tile_beat(tile_, {}, {})};
+  UnitInputs values;
+  if (tile_.cells() > 1) values.beat = tile_beat(tile_, {}, {});
   const int format = input_slots_.size() > 1 ? static_cast<int>(find("format_i")->item(frame)) : 0;
   unpack_slots(input_slots(format), frame, values);
   return values;

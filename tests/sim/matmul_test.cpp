@@ -120,7 +120,7 @@ TEST(ModeChoice, TakesAnIndexOrAFormat) {
        {std::pair("4", 4), {"MX9", 1}, {"mx9@2", 0}, {"mxfp4_e2m1", 2}, {"int8@4", 4}}) {
     EXPECT_EQ(find_mode(unit, text), mode) << text;
   }
-  for (const char* text : {"5", "-1", "mx6", "mxfp4@2", "mx9@"}) {
+  for (const char* text : {"5", "-1", "mx6", "mxfp4@2", "mx9@", "1.0", ""}) {
     EXPECT_THAT([&] { find_mode(unit, text); }, test::refuses_with("has no mode")) << text;
   }
   EXPECT_THAT([&] { find_mode(unit, "int8"); }, test::refuses_with("several rates"));
