@@ -118,9 +118,13 @@ module bdr_datapath #(
 
   // ---- Hadamard reduce: one term per block ----
 
-  wire [TERMS*TERM_W-1:0] terms;
-  wire [TERMS*EXP_W-1:0]  exponents;
+  wire [TERMS*TERM_W-1:0] term_parts;
+  wire [TERMS*EXP_W-1:0]  exponent_parts;
   wire [TERMS-1:0]        minus_inf, plus_inf;
+
+  // Icarus reads a wire much faster if it has one driver.
+  wire [TERMS*TERM_W-1:0] terms     = term_parts;
+  wire [TERMS*EXP_W-1:0]  exponents = exponent_parts;
 
   genvar i;
   generate
@@ -131,22 +135,22 @@ module bdr_datapath #(
       bdr_integer_sum #(
         .A_M(M), .A_D2(D2), .B_M(B_M), .B_D2(B_D2), .K2(D2 > 0 ? K2 : R), .R(R), .SUM_W(TERM_W)
       ) u_integer_sum (
-        .a_elem_i(a_elem_i), .a_micro_i(a_micro_i), .b_elem_i(b_elem_i), .b_micro_i(b_micro_i), .sum_o(terms)
+        .a_elem_i(a_elem_i), .a_micro_i(a_micro_i), .b_elem_i(b_elem_i), .b_micro_i(b_micro_i), .sum_o(term_parts)
       );
-      assign {exponents, minus_inf, plus_inf} = 3'b000;
+      assign {exponent_parts, minus_inf, plus_inf} = 3'b000;
     end else if (IS_SCALAR) begin : g_scalar
       wire unused = &{a_scale_i, b_scale_i, a_micro_i, b_micro_i};
       for (i = 0; i < TERMS; i = i + 1) begin : g_term
         (* bdr_cut = "product" *) wire [SIG_W-1:0] significand;
-        assign terms[i*TERM_W+:SIG_W] = significand;
+        assign term_parts[i*TERM_W+:SIG_W] = significand;
         bdr_multiply #(
           .A_ELEMENT(ELEMENT), .A_E(E), .A_M(M), .B_ELEMENT(B_ELEMENT), .B_E(B_E), .B_M(B_M),
           .SIG_W(SIG_W), .EXP_W(EXP_W), .A_FNUZ(FNUZ), .B_FNUZ(B_FNUZ)
         ) u_multiply (
           .a_elem_i(a_elem_i[i*A_W+:A_W]), .a_mode_i(a_mode_i),
           .b_elem_i(b_elem_i[i*B_W+:B_W]), .b_mode_i(b_mode_i),
-          .sign_o(terms[i*TERM_W+SIG_W]), .significand_o(significand),
-          .exponent_o(exponents[i*EXP_W+:EXP_W]), .special_o({minus_inf[i], plus_inf[i]})
+          .sign_o(term_parts[i*TERM_W+SIG_W]), .significand_o(significand),
+          .exponent_o(exponent_parts[i*EXP_W+:EXP_W]), .special_o({minus_inf[i], plus_inf[i]})
         );
       end
     end else begin : g_blocks
@@ -165,8 +169,8 @@ module bdr_datapath #(
           .b_elem_i  (b_elem_i[i*K1*B_W+:K1*B_W]),
           .b_micro_i (b_micro_i[(B_D2 > 0 ? i : 0)*B_MICROS+:B_MICROS]),
           .b_scale_i (b_scale_i[i*B_D1+:B_D1]),
-          .sum_o     (terms[i*TERM_W+:TERM_W]),
-          .exponent_o(exponents[i*EXP_W+:EXP_W]),
+          .sum_o     (term_parts[i*TERM_W+:TERM_W]),
+          .exponent_o(exponent_parts[i*EXP_W+:EXP_W]),
           .special_o ({minus_inf[i], plus_inf[i]})
         );
       end

@@ -7,13 +7,16 @@ module bdr_maximum #(
   input  wire [N*W-1:0] values_i,
   output wire [W-1:0]   maximum_o
 );
+  // Icarus reads a wire much faster if it has one driver.
+  wire [N*W-1:0] values = values_i;
+
   genvar level, i;
   generate
     for (level = 0; level <= $clog2(N); level = level + 1) begin : g_level
       for (i = 0; i << level < N; i = i + 1) begin : g_node
         wire [W-1:0] value;
         if (level == 0) begin : g_leaf
-          assign value = values_i[i*W+:W];
+          assign value = values[i*W+:W];
         end else if ((2 * i + 1) << (level - 1) < N) begin : g_pair
           wire [W-1:0] left  = g_level[level-1].g_node[2*i].value;
           wire [W-1:0] right = g_level[level-1].g_node[2*i+1].value;

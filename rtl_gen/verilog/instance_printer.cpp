@@ -13,6 +13,10 @@
 namespace bdr::hw {
 namespace {
 
+// When a slice of a wire with many drivers changes, Icarus converts the whole wire once for each of
+// its readers. Behind a plain copy it does so once in all.
+constexpr int kFewestBitsForACopy = 64;
+
 // Copy i reads `width` bits of a wire from base + i / sharing * stride up.
 struct Stripes {
   Wire* wire;
@@ -189,6 +193,7 @@ void InstancePrinter::print_instances(int child) {
   logic_.paragraph(comment);
   const auto is_output = [](const LiveSignal& port) { return port.is(SignalKind::Output); };
   const bool has_one_result = module.is_leaf && std::ranges::count_if(ports, is_output) == 1;
+  std::vector<std::string> copies;
   for (const LiveSignal& port : ports) {
     if (!is_output(port)) continue;
     const int width = width_of(port.bits);
@@ -196,8 +201,12 @@ void InstancePrinter::print_instances(int child) {
     for (const Word& copy : port.signal->copies) words.push_back(slice(copy, port.low, width));
     Wire& wire = logic_.declare(has_one_result ? label : wire_name(port), concat(words),
                                 is_loop ? 0 : port.low);
-    logic_.statement(fmt::format("wire {}{};", wire.range(), wire.name));
     Wire written = wire;
+    if (is_loop && width * module.copies >= kFewestBitsForACopy) {
+      written.name = logic_.names.unique(wire.name + "_parts");
+      copies.push_back(fmt::format("wire {}{} = {};", wire.range(), wire.name, written.name));
+    }
+    logic_.statement(fmt::format("wire {}{};", wire.range(), written.name));
     connect(port, is_loop ? print_stripes({&written, 0, width, 1}, width, module.copies, index())
                           : wire.name);
   }
@@ -216,6 +225,8 @@ void InstancePrinter::print_instances(int child) {
   } else {
     print_instance(2);
   }
+  if (!copies.empty()) logic_.statement("// Icarus reads a wire much faster if it has one driver.");
+  for (const std::string& copy : copies) logic_.statement(copy);
   logic_.paragraph();
 }
 
