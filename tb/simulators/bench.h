@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -57,6 +58,14 @@ void deliver_trace(const fs::path& folder, const RunOptions& options);
 
 /// The bytes of the executable that tb/lockstep/main.cpp builds.
 std::string_view lockstep_program();
+
+/// A Verilator configuration file under which the instances of a repeated module share its code.
+std::string sharing_config(const Design& design);
+
+inline std::string cell_module(const Design& design) { return design.top + "_cell"; }
+
+/// The file of a tile's cell, if that can be Verilated on its own and the tile is large enough.
+std::optional<std::size_t> separable_cell(const UnitConfig& unit, const Design& design);
 
 enum class VerilatorTarget { Program, TracingProgram, SystemcLibrary };
 

@@ -4,7 +4,6 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <map>
 #include <set>
 #include <sstream>
 
@@ -94,16 +93,33 @@ fs::path cached_runtime(int jobs) {
 }
 
 // Verilator 5.006 miscompiles some gate-level logic when it optimizes trees of bit operations
-// (its issue 4059), so that pass is off.
+// (its issue 4059), so that pass is off. g++ needs gigabytes to parse deeply nested expressions.
 Words verilator_command(const std::string& top, VerilatorTarget target) {
   Words command = words_of(
-      "verilator sharing.vlt --prefix Vdut --Mdir . -Irtl --no-timing --timescale-override 1ns/1ps "
+      "verilator sharing.vlt --Mdir . -Irtl --no-timing --timescale-override 1ns/1ps "
       "--x-assign unique --x-initial unique -Wno-fatal -Wno-lint -Wno-style --no-decoration "
-      "-fno-const-bit-op-tree --output-split 10000 --output-split-cfuncs 1000 --top-module");
+      "-fno-const-bit-op-tree --comp-limit-parens 24 --output-split 10000 "
+      "--output-split-cfuncs 1000 --top-module");
   command.push_back(top);
   if (target == VerilatorTarget::SystemcLibrary) return command + Words{"--sc", "--pins-bv", "2"};
   if (target == VerilatorTarget::Program) return command + Words{"--cc"};
   return command + Words{"--cc", "--trace", "--trace-max-width", "65536"};
+}
+
+// Verilator elaborates every instance, even of a module whose code is shared. So a tile's cell
+// becomes a model of its own, which the tile calls through a wrapper. A trace could not see inside.
+Words staged_files(const UnitConfig& unit, const Design& design, VerilatorTarget target,
+                   const fs::path& folder) {
+  Words files = stage_design(design, folder);
+  const std::optional<std::size_t> cell = separable_cell(unit, design);
+  if (!cell || target == VerilatorTarget::TracingProgram) return files;
+  const std::string name = cell_module(design);
+  run_tool({.arguments = verilator_command(name, VerilatorTarget::Program) +
+                         Words{"--prefix", "Vcell", "--clk", "clk_i", "--lib-create", name} + files,
+            .directory = folder,
+            .log = folder / "cell.log"});
+  files[*cell] = name + ".sv";
+  return files;
 }
 
 std::string harness_text(const UnitConfig& unit, VerilatorTarget target) {
@@ -121,32 +137,6 @@ std::string harness_text(const UnitConfig& unit, VerilatorTarget target) {
        {"OUTPUT_PINS", listed(layout.outputs())},
        {"INPUT_WORDS", std::to_string(layout.input_words())},
        {"OUTPUT_WORDS", std::to_string(layout.output_words())}});
-}
-
-// Verilator copies a module's code for each instance once it has merged the parent's signals into
-// it. Keeping the inputs of large repeated modules prevents that and builds several times faster.
-std::string sharing_config(const Design& design) {
-  constexpr std::size_t kSmallestSharedBytes = 1500;
-  std::map<std::string, std::size_t> module_bytes;
-  std::map<std::string, int> instances;
-  for (const RtlFile& file : design.files) {
-    std::string current;
-    for (const std::string& line : split(file.text, '\n')) {
-      std::string first;
-      std::string second;
-      std::istringstream(line) >> first >> second;
-      if (first == "module") current = second.substr(0, second.find_first_of("(;#"));
-      module_bytes[current] += line.size();
-      if (!second.starts_with('#')) ++instances[first];
-    }
-  }
-  std::string config = "`verilator_config\n";
-  for (const auto& [name, bytes] : module_bytes) {
-    if (!is_plain_name(name) || instances[name] < 2 || bytes < kSmallestSharedBytes) continue;
-    config += fmt::format(
-        "no_inline -module \"{0}\"\npublic_flat_rd -module \"{0}\" -var \"*_i\"\n", name);
-  }
-  return config;
 }
 
 // The header declares ports as `VL_IN8(&clk_i,0,0);` or `sc_out<sc_bv<32> > &out_result_o;`.
@@ -178,7 +168,7 @@ std::vector<FoundPort> verilated_ports(const std::string& header) {
 // Code that runs only at power-up or while tracing is not worth optimizing.
 bool is_rarely_run(const std::string& name) {
   return name.ends_with("__Slow.cpp") || name.starts_with("Vdut__Trace") ||
-         name.starts_with("Vdut__Syms");
+         name.find("__Syms") != std::string::npos;
 }
 
 // The texts to compile. A pragma, unlike -O0, leaves the precompiled header usable.
@@ -226,7 +216,7 @@ void compile_and_link(const fs::path& folder, VerilatorTarget target, int jobs) 
 
 fs::path verilate(const UnitConfig& unit, const Design& design, VerilatorTarget target, int jobs) {
   const std::string versions = tool_versions();
-  const Words verilator = verilator_command(design.top, target);
+  const Words verilator = verilator_command(design.top, target) + Words{"--prefix", "Vdut"};
   const std::string harness = harness_text(unit, target);
   std::string widths;
   for (const Port& port : unit_ports(unit)) widths += fmt::format("{} ", port.width());
@@ -235,7 +225,7 @@ fs::path verilate(const UnitConfig& unit, const Design& design, VerilatorTarget 
   const auto build = [&](const fs::path& entry) {
     const fs::path folder = entry / "build";
     write_file(folder / "sharing.vlt", sharing_config(design));
-    run_tool({.arguments = verilator + stage_design(design, folder),
+    run_tool({.arguments = verilator + staged_files(unit, design, target, folder),
               .directory = folder,
               .log = folder / "verilator.log"});
     check_ports(unit, design.top, verilated_ports(read_file(folder / "Vdut.h")));
