@@ -105,7 +105,8 @@ class SoakCommand : public Command {
 class MutateCommand : public Command {
  public:
   void declare(Arguments& arguments) override {
-    arguments.option("format", &formats_, "Formats (default: eleven units that cover every stage)");
+    arguments.option("format", &formats_,
+                     "Formats (default: fourteen units that cover every stage)");
     arguments.option("--faults", &options_.faults, "Faults in each unit (default: 100)");
     arguments.option("--seed", &options_.seed, "Seed of the faults (default: 1)");
     arguments.option("--beats", &options_.beats, "Beats of stimulus (default: as in verify)");

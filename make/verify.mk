@@ -9,7 +9,7 @@ PROOF_SECONDS ?= 20
 soak: build ## Verify and prove CASES=300 random configurations and shrink any failure; SEED=1 picks them
 	"$(BUILD)/bdr" soak --cases $(CASES) --seed $(SEED) --timeout $(PROOF_SECONDS) -j $(JOBS)
 
-mutate: build ## Plant FAULTS=100 faults in each of eleven units and count those that verify catches
+mutate: build ## Plant FAULTS=100 faults in each of fourteen units and count those that verify catches
 	"$(BUILD)/bdr" mutate --faults $(FAULTS) --seed $(SEED) -j $(JOBS)
 
 verify-all: build ## Verify every named format and print the status table

@@ -167,7 +167,9 @@ std::vector<UnitConfig> mutation_units() {
         "mxfp8_e5m2:k1=2 -r 4 --acc port --latency 0",
         "vsq:bits=4,d2=6,k2=4 -r 8 --acc port --latency 4 --optimize speed",
         "nvfp4 -r 32 --acc port --latency 0", "tf32 --like a100 --acc port --latency 0",
-        "int8 -r 4 --result int32 --acc port", "mx6 --unit quantizer",
+        "int8 -r 4 --result int32 --acc port", "bdr:m=4,k1=4+bdr:m=2,k1=4@2+fp8 -r 4 --acc port",
+        "fp4_e2m1 -r 2 --tile 2x2 --acc port --latency 3 --load-on-valid",
+        "bf16 -r 1 --interleave 3 --backpressure", "mx6 --unit quantizer",
         "mxfp4:k1=4,rule=rceil --unit quantizer", "nvfp4 --unit quantizer --from bf16"}) {
     units.push_back(parse_unit(line));
   }

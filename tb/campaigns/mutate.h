@@ -33,7 +33,7 @@ struct MutateOptions {
 /// One simulator holds all the faults, and each run switches one of them on.
 std::vector<Fault> mutate(const UnitConfig& unit, const MutateOptions& options = {});
 
-/// The units that `make mutate` uses. Together they have every stage and family.
+/// The units that `make mutate` uses. Together they have every stage, family and arrangement.
 std::vector<UnitConfig> mutation_units();
 
 }  // namespace bdr

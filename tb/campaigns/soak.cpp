@@ -1,6 +1,10 @@
 #include "bdr/tb/campaigns/soak.h"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "bdr/core/unit_options.h"
@@ -21,6 +25,11 @@ constexpr int kSoakSize = 500;
 int roll_parameter(Dice& dice, int low, int usual, int high) {
   const int kind = dice.below(10);
   return kind == 0 ? high : dice.between(low, kind < 3 ? high : usual);
+}
+
+Family roll_family(Dice& dice) {
+  return dice.pick({Family::Bdr, Family::Bdr, Family::Bdr, Family::Ocp, Family::Ocp, Family::Float,
+                    Family::Float, Family::Float, Family::Int, Family::Vsq, Family::Nvfp});
 }
 
 std::string roll_format(Dice& dice, Family family, int log_k1) {
@@ -88,17 +97,17 @@ int roll_length(Dice& dice, const Format& a, const UnitOptions& options) {
 // Returns the format, and sets the options that decide what the unit computes.
 std::string roll_arithmetic(Dice& dice, UnitOptions& options) {
   if (dice.percent(3)) {
-    const auto [gpu, name] = dice.pick<std::pair<const char*, const char*>>({{"v100", "fp16"},
-                                                                             {"a100", "bf16"},
-                                                                             {"a100", "tf32"},
-                                                                             {"ada", "fp8_e4m3"},
-                                                                             {"h100", "fp8_e5m2"}});
+    const auto [gpu, name] =
+        dice.pick<std::pair<const char*, const char*>>({{"v100", "fp16"},
+                                                        {"a100", "bf16"},
+                                                        {"a100", "tf32"},
+                                                        {"ada", "fp8_e4m3"},
+                                                        {"h100", "fp8_e5m2"},
+                                                        {"ada", "bf16+fp8_e4m3@2"}});
     options.like = gpu;
     return name;
   }
-  const Family family =
-      dice.pick({Family::Bdr, Family::Bdr, Family::Bdr, Family::Ocp, Family::Ocp, Family::Float,
-                 Family::Float, Family::Float, Family::Int, Family::Vsq, Family::Nvfp});
+  const Family family = roll_family(dice);
   const int log_k1 = dice.percent(95) ? dice.pick({0, 1, 1, 2, 2, 3, 3, 4})
                                       : dice.between(5, family == Family::Ocp ? 5 : 8);
   std::string name = roll_format(dice, family, log_k1);
@@ -116,15 +125,58 @@ std::string roll_arithmetic(Dice& dice, UnitOptions& options) {
   return name;
 }
 
+int soak_size(const UnitConfig& unit) {
+  int size = 0;
+  for (const UnitConfig& mode : unit.mode_units()) {
+    size += mode.r * mode.a.element_bits * std::max(mode.a.element_bits, 6);
+  }
+  return size * unit.tile.cells();
+}
+
+// Adds formats that suit the options and fit the size. Most that are drawn do not.
+std::string roll_modes(Dice& dice, std::string list, const UnitOptions& options) {
+  constexpr int kAttempts = 60;
+  const Format first = parse_format(list);
+  int wanted = dice.pick({1, 1, 2, 2, 3, 4, 7});
+  for (int attempt = 0; attempt < kAttempts && wanted > 0; ++attempt) {
+    const Family family = dice.coin() ? first.family : roll_family(dice);
+    const int log_k1 = dice.coin() ? std::min(std::ilogb(first.k1), 5) : dice.below(4);
+    const std::string format = roll_format(dice, family, log_k1);
+    const std::string longer = fmt::format("{}+{}@{}", list, format, dice.pick({1, 1, 2, 2, 3, 4}));
+    try {
+      if (soak_size(make_unit(longer, options)) > 3 * kSoakSize) continue;
+    } catch (const InputError&) {
+      continue;
+    }
+    list = longer;
+    --wanted;
+  }
+  return list;
+}
+
+void roll_tile(Dice& dice, int cell_size, UnitOptions& options) {
+  const int most_cells = std::clamp(4 * kSoakSize / cell_size, 2, 9);
+  const int rows = dice.between(1, std::min(most_cells, 4));
+  options.tile = fmt::format("{}x{}", rows, dice.between(rows == 1 ? 2 : 1, most_cells / rows));
+}
+
 UnitConfig roll_unit(Dice& dice) {
   UnitOptions options;
-  const std::string name = roll_arithmetic(dice, options);
+  std::string name = roll_arithmetic(dice, options);
   const bool is_dot = options.unit == "dot";
+  if (is_dot && options.like.empty() && dice.percent(25)) name = roll_modes(dice, name, options);
+  if (is_dot && dice.percent(20)) roll_tile(dice, soak_size(make_unit(name, options)), options);
   if (is_dot && dice.percent(45)) options.acc = "port";
   const bool keeps_no_sum = options.acc == "port" || !is_dot;
   options.latency = keeps_no_sum && dice.percent(20) ? 0 : roll_parameter(dice, 1, 5, 14);
+  if (!keeps_no_sum && dice.percent(35)) {
+    options.interleave = roll_parameter(dice, 2, 4, 12);
+    options.latency += *options.interleave;
+  }
+  options.load_on_valid = options.latency > 0 && dice.percent(25);
   options.backpressure = options.latency > 0 && dice.percent(40);
   if (dice.percent(35)) options.optimize = "speed";
+  if (dice.percent(15)) options.stage_delay = dice.between(10, 150);
   if (is_dot && dice.percent(30)) {
     options.style = "reference";
   } else if (dice.percent(35)) {
@@ -155,6 +207,27 @@ std::vector<std::string> smaller_names(const Format& format) {
   return names;
 }
 
+// The list with each of its modes in turn left out, at rate 1, or of a smaller format.
+std::vector<std::string> smaller_lists(const UnitConfig& unit) {
+  if (!unit.has_modes()) return smaller_names(unit.a);
+  const std::vector<std::string> items = split(unit.name(), '+');
+  std::vector<std::string> lists;
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    std::vector<std::string> others = items;
+    others.erase(others.begin() + i);
+    lists.push_back(fmt::format("{}", fmt::join(others, "+")));
+    const UnitMode& mode = unit.modes[i];
+    std::vector<std::string> changed = items;
+    const auto add = [&](const std::string& format, int rate) {
+      changed[i] = fmt::format("{}@{}", format, rate);
+      lists.push_back(fmt::format("{}", fmt::join(changed, "+")));
+    };
+    add(mode.a.name, 1);
+    for (const std::string& smaller : smaller_names(mode.a)) add(smaller, mode.rate);
+  }
+  return lists;
+}
+
 std::vector<UnitConfig> simpler_units(const UnitConfig& unit) {
   std::vector<UnitConfig> units;
   const auto attempt = [&](const std::string& name, std::string_view flag, const auto& value) {
@@ -169,13 +242,17 @@ std::vector<UnitConfig> simpler_units(const UnitConfig& unit) {
     }
   };
   const UnitOptions usual;
-  const std::string& name = unit.a.name;
+  const std::string name = unit.name();
   for (const UnitOption& option : unit_option_table()) {
     if (option.flag != "-r") attempt(name, option.flag, option.get(usual));
   }
   if (unit.latency > usual.latency) attempt(name, "--latency", unit.latency - 1);
+  if (unit.interleave > 2) attempt(name, "--interleave", unit.interleave - 1);
+  const auto [rows, columns] = unit.tile;
+  attempt(name, "--tile", fmt::format("{}x{}", rows - 1, columns));
+  attempt(name, "--tile", fmt::format("{}x{}", rows, columns - 1));
   for (const int r : {unit.a.k1, unit.r / 2, unit.r - unit.a.k1}) attempt(name, "-r", r);
-  for (const std::string& smaller : smaller_names(unit.a)) attempt(smaller, "-r", unit.r);
+  for (const std::string& smaller : smaller_lists(unit)) attempt(smaller, "-r", unit.r);
   if (unit.options().b.empty()) return units;
   attempt(unit.b.name, "--b", "");
   for (const std::string& smaller : smaller_names(unit.b)) attempt(name, "--b", smaller);
@@ -226,14 +303,22 @@ std::vector<std::string> unit_kinds(const UnitConfig& unit) {
                        : unit.is_exact()                 ? "exact"
                        : unit.align == Align::Exponent   ? "on the exponent"
                                                          : "on the leading one";
-  return {fmt::format("family: {}", family_name(unit.a.family)),
-          fmt::format("significands: {} bits", bits <= 4   ? "1 to 4"
-                                               : bits <= 8 ? "5 to 8"
-                                                           : "9 to 16"),
-          fmt::format("terms: {}", stimulus::term_count(unit) == 1 ? "one" : "several"),
-          fmt::format("window: {}", window),
-          "optimize: " + options.optimize,
-          "target: " + options.target};
+  std::vector<std::string> kinds{"optimize: " + options.optimize, "target: " + options.target};
+  if (unit.is_tile()) kinds.emplace_back("with: --tile");
+  if (unit.interleave > 1) kinds.emplace_back("with: --interleave");
+  if (unit.load_on_valid) kinds.emplace_back("with: --load-on-valid");
+  if (unit.has_modes()) {
+    kinds.emplace_back("family: several formats");
+    return kinds;
+  }
+  kinds.insert(kinds.begin(),
+               {fmt::format("family: {}", family_name(unit.a.family)),
+                fmt::format("significands: {} bits", bits <= 4   ? "1 to 4"
+                                                     : bits <= 8 ? "5 to 8"
+                                                                 : "9 to 16"),
+                fmt::format("terms: {}", stimulus::term_count(unit) == 1 ? "one" : "several"),
+                fmt::format("window: {}", window)});
+  return kinds;
 }
 
 SoakCase shrink(SoakCase run, const std::function<bool(const SoakCase&)>& fails) {
