@@ -1,5 +1,8 @@
 #include "bdr/tb/prove/boundaries.h"
 
+#include <algorithm>
+#include <functional>
+
 #include "bdr/core/ports.h"
 #include "bdr/logic/words.h"
 
@@ -14,8 +17,22 @@ std::vector<Word> hinted(const Hints& hints, const char* role) {
   return words;
 }
 
+// Formats that round differently have an accumulator each, and a beat reaches only one of them.
+Hints without_unread_copies(const Hints& hints, const std::vector<NodeId>& cone) {
+  Hints read = hints;
+  std::erase_if(read, [&](const auto& hint) {
+    return hint.first.starts_with("beat_") && hints.count(hint.first) > 1 &&
+           std::ranges::none_of(hint.second, [&](Lit bit) {
+             return !bit.is_constant() && std::ranges::binary_search(cone, bit.node());
+           });
+  });
+  return read;
+}
+
 Word only(const Hints& hints, const char* role) {
-  return hints.count(role) == 1 ? hints.find(role)->second : Word();
+  const std::vector<Word> words = hinted(hints, role);
+  const bool agree = std::ranges::adjacent_find(words, std::not_equal_to()) == words.end();
+  return agree && !words.empty() ? words.front() : Word();
 }
 
 Boundaries::Side find_side(const Hints& hints) {
@@ -44,7 +61,7 @@ std::vector<Lit*> Boundaries::literals() {
 
 Boundaries find_boundaries(Graph& graph, const BeatCase& beat) {
   Boundaries found;
-  found.tuned = find_side(beat.tuned);
+  found.tuned = find_side(without_unread_copies(beat.tuned, graph.cone({beat.violation})));
   found.reference = find_side(beat.reference);
   found.mode_exponent = only(beat.tuned, "mode_exponent");
   found.partial_sums = hinted(beat.tuned, "partial_sum");

@@ -1,6 +1,7 @@
 #include "bdr/tb/prove/counterexample.h"
 
 #include <algorithm>
+#include <bit>
 #include <random>
 
 #include "bdr/logic/words.h"
@@ -124,8 +125,12 @@ std::optional<Frames> run_of_witness(const DesignPair& pair, const Induction& st
   const PinLayout layout(pair.unit);
   Frames frames = start_with_reset(pair.unit);
   if (word_value(pair.graph, {step.running}, witness) != 0) {
-    const auto accumulator =
+    auto accumulator =
         static_cast<std::uint32_t>(word_value(pair.graph, step.accumulator, witness));
+    // Where any sum will do, 1 shows whether it is lost.
+    if (std::ranges::none_of(step.accumulator,
+                             [&](Lit bit) { return witness.contains(bit.node()); }))
+      accumulator = pair.unit.result == ResultType::Int32 ? 1 : std::bit_cast<std::uint32_t>(1.0F);
     for (const BeatInputs& beat : beats_summing_to(pair.unit.mode_units().front(), accumulator)) {
       for (int turn = 0; turn < pair.unit.interleave; ++turn)
         layout.pack({true, turn == 0, true, beat}, frames.append());
@@ -144,10 +149,11 @@ std::optional<Frames> run_of_witness(const DesignPair& pair, const Induction& st
       }
     }
   }
-  // A last, empty beat brings a difference in the accumulator to the outputs.
+  // A last, empty beat in each turn brings a difference in the accumulator to the outputs.
   UnitInputs closing{true, true, true, zero_beat(pair.unit)};
   closing.beat.last = true;
-  for (int cycle = 0; cycle <= pair.unit.latency; ++cycle) layout.pack(closing, frames.append());
+  for (int cycle = 0; cycle < pair.unit.latency + pair.unit.interleave; ++cycle)
+    layout.pack(closing, frames.append());
   return differing_run(pair, frames);
 }
 

@@ -1,5 +1,6 @@
 #include "bdr/tb/prove/preload.h"
 
+#include <bit>
 #include <map>
 
 #include "bdr/sim/value.h"
@@ -64,7 +65,10 @@ std::vector<int> exponents_of(const Value& value) {
 }  // namespace
 
 std::vector<BeatInputs> beats_summing_to(const UnitConfig& unit, std::uint32_t accumulator) {
-  const Value value = decode_float(kFp32, accumulator);
+  const auto integer = static_cast<float>(static_cast<std::int32_t>(accumulator));
+  const Value value =
+      decode_float(kFp32, unit.result == ResultType::Int32 ? std::bit_cast<std::uint32_t>(integer)
+                                                           : accumulator);
   // The first beat adds nothing, but starts the dot product even when the value is +0.
   std::vector<BeatInputs> beats{zero_beat(unit)};
   if (value.is_nan() && unit.a.has_scale()) beats.front().a.scale.front() = (1 << unit.a.d1) - 1;

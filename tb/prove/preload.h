@@ -7,7 +7,7 @@
 
 namespace bdr::proof {
 
-/// Beats, each worth a power of two, that take the accumulator from +0 to those FP32 bits. A power
+/// Beats, each worth a power of two, that take the accumulator from +0 to those bits. A power
 /// that no one product reaches is left out, so the caller must check the outcome.
 std::vector<BeatInputs> beats_summing_to(const UnitConfig& unit, std::uint32_t accumulator);
 

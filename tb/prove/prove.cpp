@@ -12,6 +12,7 @@
 #include "bdr/tb/prove/counterexample.h"
 #include "bdr/tb/prove/stages.h"
 #include "bdr/tb/prove/tile.h"
+#include "bdr/tb/stimulus.h"
 
 namespace bdr::proof {
 namespace {
@@ -146,7 +147,11 @@ ProofReport prove_styles(const UnitConfig& unit, const std::array<const Rtl*, 2>
       const auto [row, column] = std::div(kind.first, unit.tile.columns);
       journal.part = kinds.size() > 1 ? fmt::format("cell {},{}", row, column) : "";
       const Replay in_cell = [&](const Frames& inputs) {
-        return replay(unit, *styles[0], *styles[1], inputs_of_tile(unit, kind.first, inputs));
+        auto found = replay(unit, *styles[0], *styles[1], inputs_of_tile(unit, kind.first, inputs));
+        if (found || !unit.is_tile()) return found;
+        // A difference in a cell's own handshake takes longer to reach the tile's ports.
+        constexpr std::uint64_t kBeats = 32;
+        return replay(unit, *styles[0], *styles[1], make_stimulus(unit, kBeats, 1).inputs);
       };
       UnitProver prover(unit.cell(), in_cell, deadline, journal);
       proved &= prover.run(designs, kind.tops);

@@ -1,5 +1,6 @@
 #include <random>
 
+#include "bdr/tb/prove/carries.h"
 #include "bdr/tb/prove/diagram.h"
 #include "bdr/tb/prove/sums.h"
 #include "support/support.h"
@@ -94,6 +95,41 @@ TEST(Decide, DiagramsFindAPatternInsideOrOutsideTheCases) {
   EXPECT_EQ(decide_by_diagrams(graph, kTrue, wrong, cases, Deadline(0)).answer, Answer::Unknown);
 }
 
+// Kogge and Stone's adder. The carry into the top bit is wrong where `fault` holds.
+Word prefix_sum(Graph& graph, const Word& a, const Word& b, Lit fault = kFalse) {
+  Word sum(a.size()), generate(a.size());
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    sum[i] = graph.differ(a[i], b[i]);
+    generate[i] = graph.both(a[i], b[i]);
+  }
+  Word propagate = sum;
+  for (std::size_t span = 1; span < a.size(); span *= 2) {
+    for (std::size_t i = a.size(); i-- > span;) {
+      generate[i] = graph.either(generate[i], graph.both(propagate[i], generate[i - span]));
+      propagate[i] = graph.both(propagate[i], propagate[i - span]);
+    }
+  }
+  generate[a.size() - 2] = graph.either(generate[a.size() - 2], fault);
+  for (std::size_t i = 1; i < a.size(); ++i) sum[i] = graph.differ(sum[i], generate[i - 1]);
+  return sum;
+}
+
+TEST(Carries, ACarryThatIsWrongOnOnePatternIsNotReplaced) {
+  Graph graph{Basis::AndXor};
+  const Word a = graph.inputs(20), b = graph.inputs(20);
+  const auto is_linear = [&](Lit fault) {
+    const Word fast = prefix_sum(graph, a, b, fault);
+    const Word slow = with_ripple_carries(
+        graph, fast, [](NodeId) { return true; }, Deadline(600));
+    EXPECT_TRUE(decide(graph, unequal(graph, fast, slow), Deadline(600)).never());
+    WeightedSum sum(slow.size());
+    sum.add(slow, 1);
+    return sum.rewritten(graph, [](NodeId) { return false; }).has_value();
+  };
+  EXPECT_TRUE(is_linear(kFalse));
+  EXPECT_FALSE(is_linear(~unequal(graph, joined(a, b), constant_word(0x1234501234, 40))));
+}
+
 class SumOfMany : public testing::Test {
  protected:
   SumOfMany() {
@@ -127,6 +163,31 @@ TEST_F(SumOfMany, AFaultInALaterGroupIsNotTakenForTheFirst) {
   const SumClaim claim{chain(faulty, 14, false), chain(groups, 14, true)};
   EXPECT_FALSE(proves(claim));
   EXPECT_TRUE(proves({claim.narrow, claim.wide, ~trigger}));
+}
+
+TEST_F(SumOfMany, PrefixAddersFeedEachOther) {
+  std::vector<Word> sums = groups;
+  for (std::size_t i = 0; i + 1 < sums.size(); i += 2)
+    sums.push_back(prefix_sum(graph, extended(sums[i], 14), extended(sums[i + 1], 14)));
+  EXPECT_TRUE(proves({sums.back(), chain(groups, 14, true)}));
+}
+
+TEST_F(SumOfMany, APartCountsOnlyIfItCannotWrap) {
+  std::vector<Word> low, high;
+  for (const Word& group : groups) {
+    low.push_back(slice(group, 0, 4));
+    high.push_back(slice(group, 4, 4));
+  }
+  const auto proves_with = [&](std::size_t low_bits, bool is_signed) {
+    const std::vector<Word> parts{chain(low, low_bits, false), chain(high, 9, false)};
+    const Word sum = add(graph, extended(parts[0], 14, is_signed),
+                         extended(joined(Word(4, kFalse), parts[1]), 14));
+    return proves({.narrow = sum, .wide = chain(groups, 14, true), .parts = parts});
+  };
+  EXPECT_TRUE(proves_with(9, false));
+  EXPECT_TRUE(proves_with(10, true));
+  EXPECT_FALSE(proves_with(8, false));
+  EXPECT_FALSE(proves_with(9, true));
 }
 
 TEST_F(SumOfMany, AWordThatOverflowsOrIsOffByAConstantIsNotProved) {
