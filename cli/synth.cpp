@@ -8,6 +8,7 @@
 #include "bdr/support/resources.h"
 #include "bdr/support/text.h"
 #include "bdr/synth/export.h"
+#include "bdr/synth/retimed.h"
 #include "bdr/synth/tools.h"
 #include "command.h"
 #include "json_output.h"
@@ -18,6 +19,7 @@ namespace bdr::cli {
 namespace {
 
 constexpr double kDefaultClockMhz = 100;
+constexpr double kMostIdleShare = 0.99;
 constexpr std::array<std::string_view, 2> kNetlistSimulators{"builtin", "verilator"};
 
 class SynthCommand : public Command {
@@ -27,12 +29,15 @@ class SynthCommand : public Command {
     arguments.option("-o,--output", &folder_,
                      "Keep the tables, netlists and scripts in this folder");
     mapping_.declare(arguments);
-    arguments.option("--flow", &flow_, "modules (default), or flat for a plain Yosys recipe");
+    arguments.option(
+        "--flow", &flow_,
+        "modules (default), or a stock Yosys recipe: flat for area, retimed for delay");
     arguments.flag("--timing", &timing_,
                    "Find the critical path with OpenSTA, or nextpnr on iCE40");
     arguments.option("--device", &device_, "The iCE40 for --timing: up5k (default) or hx8k");
     arguments.flag("--power", &power_, "Estimate power, with glitches, on quantized data");
     arguments.option("--clock", &clock_mhz_, "MHz for --power (default: 100, or from --period)");
+    arguments.option("--idle", &idle_share_, "The share of cycles without a beat, for --power");
     arguments.flag("--check", &check_, "Simulate the mapped netlist against the model");
     arguments.option("--beats", &check_options_.beats, "Beats for --check (default: 10000)");
     arguments.option("--seed", &check_options_.seed, "Seed for --check (default: 1)");
@@ -53,14 +58,18 @@ class SynthCommand : public Command {
     options_ = mapping_.options(arguments);
     options_.flow = parse_flow(flow_);
     options_.jobs = jobs_;
+    if (options_.flow == Flow::Retimed) options_ = retimed_options(options_);
     is_fpga() ? describe_fpga_setup() : describe_library_setup();
     summary_.setup.emplace_back("bdr", version());
-    if (mapping_.period_ns) choose_latencies();
+    if (mapping_.period_ns) choose_latencies(arguments);
     measure_all();
     if (!folder_.empty()) write_output_folder();
     fmt::print("{}", json_ ? summary_.json()
                            : (csv_ ? summary_.csv()
                                    : (markdown_ ? summary_.markdown() : summary_.text())));
+    for (const std::string& line : summary_.caveats()) {
+      if (json_ || csv_) fmt::print(stderr, "bdr: note: {}\n", line);
+    }
     print_power_notes();
     return report_failures();
   }
@@ -73,9 +82,9 @@ class SynthCommand : public Command {
     if (json_) arguments.refuse({"--csv", "--markdown"}, "and --json both print; give one");
     if (csv_) arguments.refuse({"--markdown"}, "and --csv both print; give one");
     if (!check_) arguments.refuse({"--beats", "--seed", "--sim"}, "belongs to --check; add that");
-    if (!power_) arguments.refuse({"--clock"}, "belongs to --power; add that");
-    if (parse_flow(flow_) == Flow::Flat)
-      arguments.refuse({"--effort"}, "has no effect on --flow flat; drop it");
+    if (!power_) arguments.refuse({"--clock", "--idle"}, "belongs to --power; add that");
+    if (parse_flow(flow_) != Flow::Modules)
+      arguments.refuse({"--effort"}, fmt::format("has no effect on --flow {}; drop it", flow_));
     if (!timing_ || target() != Fabric::Ice40)
       arguments.refuse({"--device"}, "belongs to --target ice40 --timing; add those");
     if (!timing_ && !power_ && !mapping_.period_ns)
@@ -91,6 +100,10 @@ class SynthCommand : public Command {
   void check_values(const Arguments& arguments) {
     if (clock_mhz_ && *clock_mhz_ <= 0)
       throw InputError("--clock must be above 0 MHz, not {}", *clock_mhz_);
+    if (idle_share_ < 0 || idle_share_ > kMostIdleShare)
+      throw InputError("--idle must be in 0..{}, not {}", kMostIdleShare, idle_share_);
+    if (summary_.rows.front().unit.is_combinational())
+      arguments.refuse({"--idle"}, "needs a clock; use a latency of 1 or more");
     check_options_.use_verilator = choice_index("--sim", simulator_, kNetlistSimulators) == 1;
     if (is_fpga() && !check_options_.use_verilator)
       arguments.refuse({"--sim"}, "builtin knows no FPGA primitives; use verilator");
@@ -118,15 +131,19 @@ class SynthCommand : public Command {
     if (options_.flow == Flow::Modules)
       summary_.setup.emplace_back("effort", effort_name(options_.effort));
     if (!options_.wire_load.empty()) summary_.setup.emplace_back("wires", options_.wire_load);
+    if (idle_share_ > 0) summary_.setup.emplace_back("idle", fmt::format("{}", idle_share_));
     summary_.setup.insert(summary_.setup.end(),
                           {{"yosys", setup.yosys_version}, {"abc", setup.abc_version}});
     if (timing_ || mapping_.period_ns) summary_.setup.emplace_back("sta", sta_version());
   }
 
-  void choose_latencies() {
+  void choose_latencies(const Arguments& arguments) {
     timing_ = true;
     for (SynthRow& row : summary_.rows) {
-      const PeriodFit fit = mapping_.fit(row.unit, options_);
+      const PeriodFit fit =
+          options_.flow == Flow::Retimed
+              ? fit_retimed(row.unit, *mapping_.period_ns, options_, !arguments.given("--latency"))
+              : mapping_.fit(row.unit, options_);
       row.unit = fit.unit;
       row.period_limit = fit.limit;
     }
@@ -148,7 +165,10 @@ class SynthCommand : public Command {
       measure_fpga(row, area_only);
       return;
     }
-    const SynthResult& result = row.cells.emplace(synthesize(row.unit, options_));
+    SynthOptions options = options_;
+    // That of a tile's baseline can take a hundred megabytes.
+    options.keep_netlist = !area_only || mapping_.period_ns || !row.unit.is_tile();
+    const SynthResult& result = row.cells.emplace(synthesize(row.unit, options));
     row.netlist = result.netlist;
     if (timing_ && (!area_only || mapping_.period_ns))
       row.timing = analyze_timing(row.unit, result, options_);
@@ -156,8 +176,12 @@ class SynthCommand : public Command {
     if (power_) {
       const double clock =
           clock_mhz_.value_or(mapping_.period_ns ? 1e3 / *mapping_.period_ns : kDefaultClockMhz);
-      row.power = row.timing ? estimate_power(row.unit, *row.timing, options_, clock)
-                             : estimate_power(row.unit, row.netlist, options_, clock);
+      row.power.resize(row.unit.mode_units().size());
+      parallel_for(row.power.size(), options_.jobs, [&](std::size_t mode) {
+        const GaussianLoad load{static_cast<int>(mode), idle_share_};
+        row.power[mode] = row.timing ? estimate_power(row.unit, *row.timing, options_, clock, load)
+                                     : estimate_power(row.unit, row.netlist, options_, clock, load);
+      });
     }
     if (check_) row.check = check_netlist(row.unit, row.netlist, options_, check_options_);
   }
@@ -212,17 +236,18 @@ class SynthCommand : public Command {
 
   void print_power_notes() const {
     for (const SynthRow& row : summary_.rows) {
-      if (!row.power || !row.period_limit.empty()) continue;
-      if (!row.power->sees_glitches()) {
+      if (row.power.empty() || !row.period_limit.empty()) continue;
+      const PowerReport power = std::ranges::max(row.power, {}, &PowerReport::settling_ns);
+      if (!power.sees_glitches()) {
         fmt::print(stderr, "bdr: note: the library has no delay tables, so no glitch is counted\n");
         return;
       }
-      const double needed_ns = row.timing ? row.timing->delay_ns : row.power->settling_ns;
-      if (row.power->clock_mhz <= 1e3 / needed_ns) continue;
+      const double needed_ns = row.timing ? row.timing->delay_ns : power.settling_ns;
+      if (power.clock_mhz <= 1e3 / needed_ns) continue;
       fmt::print(stderr,
                  "bdr: note: {} needs at least {:.4g} ns, so it cannot run at {:.4g} MHz; its "
                  "energy holds, and its power is scaled to that clock\n",
-                 row.unit.name(), needed_ns, row.power->clock_mhz);
+                 row.unit.name(), needed_ns, power.clock_mhz);
     }
   }
 
@@ -252,6 +277,7 @@ class SynthCommand : public Command {
   std::string device_ = "up5k";
   std::string simulator_ = "builtin";
   std::optional<double> clock_mhz_;
+  double idle_share_ = 0;
   int jobs_ = 0;
   bool timing_ = false;
   bool power_ = false;

@@ -1,20 +1,40 @@
 #include "synth_output.h"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <cmath>
 
 #include "bdr/support/table.h"
 #include "bdr/support/text.h"
+#include "bdr/synth/liberty/library.h"
 #include "json_output.h"
 
 namespace bdr::cli {
 namespace {
 
+Json power_figures(const UnitConfig& unit, const PowerReport& power) {
+  return {{"power_mw", power.total_mw()},
+          {unit.kind == UnitKind::Dot ? "energy_per_multiply_pj" : "energy_per_element_pj",
+           power.energy_per_element_pj},
+          {"clock_mhz", power.clock_mhz},
+          {"switching_mw", power.switching_mw},
+          {"internal_mw", power.internal_mw},
+          {"leakage_mw", power.leakage_mw},
+          {"glitch_factor", power.sees_glitches() ? Json(power.glitch_factor) : Json()},
+          {"glitch_mw", power.glitch_mw},
+          {"clock_pins_mw", power.clock_pins_mw},
+          {"settling_ns", power.settling_ns},
+          {"power_beats", power.beats},
+          {"power_error_percent", power.error_percent}};
+}
+
 void add_cell_figures(const SynthRow& row, const SynthResult& cells, double nand2_area, Json& out) {
   out["nand2_equivalents"] = cells.area / nand2_area;
   out[row.unit.kind == UnitKind::Dot ? "area_per_multiply" : "area_per_element"] =
-      cells.area / row.unit.r;
+      cells.area / (row.unit.r * row.unit.tile.cells());
   out["flip_flops"] = cells.flip_flops;
+  if (row.unit.load_on_valid) out["clock_gates"] = cells.clock_gates;
   for (const StageArea& stage : cells.stages) out["stages"][stage.stage] = stage.area;
   out["stages"]["registers"] = cells.register_area;
   out["delay_ns"] = row.timing ? Json(row.timing->delay_ns) : Json();
@@ -22,29 +42,22 @@ void add_cell_figures(const SynthRow& row, const SynthResult& cells, double nand
     if (row.unit.accumulates()) out["loop_ns"] = row.timing->loop_ns;
     out["buffered_area"] = row.timing->buffered_area;
   }
-  out["power_mw"] = row.power ? Json(row.power->total_mw()) : Json();
-  if (row.power) {
-    out[row.unit.kind == UnitKind::Dot ? "energy_per_multiply_pj" : "energy_per_element_pj"] =
-        row.power->energy_per_element_pj;
-    out.update(
-        {{"clock_mhz", row.power->clock_mhz},
-         {"switching_mw", row.power->switching_mw},
-         {"internal_mw", row.power->internal_mw},
-         {"leakage_mw", row.power->leakage_mw},
-         {"glitch_factor", row.power->sees_glitches() ? Json(row.power->glitch_factor) : Json()},
-         {"glitch_mw", row.power->glitch_mw},
-         {"clock_pins_mw", row.power->clock_pins_mw},
-         {"settling_ns", row.power->settling_ns},
-         {"power_beats", row.power->beats},
-         {"power_error_percent", row.power->error_percent}});
+  out["power_mw"] = Json();
+  if (!row.power.empty()) out.update(power_figures(row.unit, row.power.front()));
+  for (std::size_t i = 0; row.unit.has_modes() && i < row.power.size(); ++i) {
+    Json mode{{"format", row.unit.modes[i].a.name}, {"rate", row.unit.modes[i].rate}};
+    mode.update(power_figures(row.unit, row.power[i]));
+    out["modes"].push_back(std::move(mode));
   }
   if (row.check) out.update({{"beats", row.check->beats}, {"mismatches", row.check->mismatches}});
   if (!row.period_limit.empty()) out["period_limit"] = row.period_limit;
+  out["undecided_modules"] = cells.undecided_modules().size();
   for (const ModuleArea& module : cells.modules) {
     out["modules"].push_back({{"name", module.name},
                               {"stage", module.stage},
                               {"instances", module.instances},
-                              {"area", module.area}});
+                              {"area", module.area},
+                              {"undecided", module.undecided}});
   }
 }
 
@@ -78,6 +91,9 @@ Json synth_json(const SynthSummary& summary) {
              {"latency", row.unit.latency},
              {"area", row.area()},
              {"area_vs_fp8", row.area_vs_fp8 ? Json(*row.area_vs_fp8) : Json()}};
+    if (row.unit.is_tile()) out["tile"] = row.unit.options().tile;
+    if (row.unit.interleave > 1) out["interleave"] = row.unit.interleave;
+    if (row.unit.stage_delay) out["stage_delay"] = *row.unit.stage_delay;
     if (row.cells) {
       add_cell_figures(row, *row.cells, summary.nand2_area, out);
     } else {
@@ -147,9 +163,24 @@ Table module_table(const Json& rows) {
                             {"total", "area"}});
 }
 
+// A unit of several formats becomes a row for each.
+Json by_mode(const Json& rows) {
+  Json all = Json::array();
+  for (const Json& row : rows) {
+    if (!row.contains("modes")) all.push_back(row);
+    for (Json mode : row.value("modes", Json::array())) {
+      mode["mode"] = mode["format"];
+      mode["format"] = row["format"];
+      all.push_back(std::move(mode));
+    }
+  }
+  return all;
+}
+
 std::vector<Table> fpga_tables(const SynthSummary& summary, const Json& rows) {
   std::vector<Table> tables{table_of(rows, {{"format", "format"},
                                             {"r", "r"},
+                                            {"tile", "tile"},
                                             {"luts", "LUTs"},
                                             {"carries", "carry cells"},
                                             {"dsps", "DSPs"},
@@ -173,7 +204,10 @@ std::vector<Table> synth_tables(const SynthSummary& summary) {
   if (!summary.rows.front().cells) return fpga_tables(summary, rows);
   std::vector<Table> tables{table_of(rows, {{"format", "format"},
                                             {"r", "r"},
+                                            {"tile", "tile"},
                                             {"latency", "latency"},
+                                            {"stage_delay", "stage delay"},
+                                            {"clock_gates", "clock gates"},
                                             {"area", "area"},
                                             {"nand2_equivalents", "NAND2"},
                                             {"area_per_multiply", "per multiply"},
@@ -188,22 +222,46 @@ std::vector<Table> synth_tables(const SynthSummary& summary) {
                                      {"loop_ns", "accumulator loop ns"},
                                      {"buffered_area", "area with buffers"}}));
   }
-  if (summary.rows.front().power) {
-    tables.push_back(table_of(rows, {{"format", "format"},
-                                     {"clock_mhz", "at MHz"},
-                                     {"power_mw", "power mW"},
-                                     {"glitch_mw", "in glitches"},
-                                     {"clock_pins_mw", "in clock pins"},
-                                     {"energy_per_multiply_pj", "pJ per multiply"},
-                                     {"energy_per_element_pj", "pJ per element"},
-                                     {"power_error_percent", "error %"},
-                                     {"glitch_factor", "glitch factor"}}));
+  if (!summary.rows.front().power.empty()) {
+    tables.push_back(table_of(by_mode(rows), {{"format", "format"},
+                                              {"mode", "mode"},
+                                              {"clock_mhz", "at MHz"},
+                                              {"power_mw", "power mW"},
+                                              {"glitch_mw", "in glitches"},
+                                              {"clock_pins_mw", "in clock pins"},
+                                              {"energy_per_multiply_pj", "pJ per multiply"},
+                                              {"energy_per_element_pj", "pJ per element"},
+                                              {"power_error_percent", "error %"},
+                                              {"glitch_factor", "glitch factor"}}));
   }
   if (summary.list_modules) tables.push_back(module_table(rows));
   return tables;
 }
 
 }  // namespace
+
+std::vector<std::string> SynthSummary::caveats() const {
+  std::vector<std::string> lines;
+  for (const SynthRow& row : rows) {
+    if (!row.cells) continue;
+    if (const std::vector<std::string> names = row.cells->undecided_modules(); !names.empty()) {
+      lines.push_back(
+          fmt::format("{}: ABC gave up on proving the mapping of {}; --check simulates the netlist",
+                      row.unit.name(), fmt::join(names, ", ")));
+    }
+    if (row.cells->cells.contains(kStandInClockGate)) {
+      lines.push_back(fmt::format(
+          "{}: the library has no usable clock gate, so {} stands in, with a flip-flop's figures",
+          row.unit.name(), kStandInClockGate));
+    } else if (row.unit.load_on_valid && row.cells->clock_gates == 0) {
+      lines.push_back(
+          fmt::format("{}: no clock is gated, so registers hold through multiplexers, which cost "
+                      "area and energy",
+                      row.unit.name()));
+    }
+  }
+  return lines;
+}
 
 std::string SynthSummary::text() const {
   std::string out;
@@ -212,6 +270,7 @@ std::string SynthSummary::text() const {
   for (const SynthRow& row : rows) {
     out += fmt::format("netlist  {}: {}\n", row.unit.name(), printable(row.netlist.string()));
   }
+  for (const std::string& line : caveats()) out += fmt::format("note     {}\n", line);
   return out;
 }
 
@@ -220,6 +279,7 @@ std::string SynthSummary::markdown() const {
   for (const Table& table : synth_tables(*this)) out += table.markdown() + "\n";
   Table tools{{"setting", "value"}, {}};
   for (const auto& [name, value] : setup) tools.rows.push_back({name, value});
+  for (const std::string& line : caveats()) tools.rows.push_back({"note", line});
   return out + tools.markdown();
 }
 
@@ -229,6 +289,11 @@ std::string SynthSummary::csv() const {
   for (Json& row : array) {
     const Json stages = row.value("stages", Json::object());
     for (const auto& stage : stages.items()) row["area_" + stage.key()] = stage.value();
+    for (int code = 0; const Json& mode : row.value("modes", Json::array())) {
+      for (const auto& item : mode.items())
+        row[fmt::format("mode{}_{}", code, item.key())] = item.value();
+      ++code;
+    }
     for (const auto& item : row.items()) {
       const bool is_new = std::ranges::find(table.header, item.key()) == table.header.end();
       if (is_new && !item.value().is_structured()) table.header.push_back(item.key());

@@ -22,7 +22,7 @@ struct SynthRow {
   std::optional<double> area_vs_fp8{};
   std::optional<TimingReport> timing{};
   std::optional<Ice40Timing> placed{};
-  std::optional<PowerReport> power{};
+  std::vector<PowerReport> power{};  ///< For each mode.
   std::optional<NetlistCheck> check{};
   std::string period_limit{};
   fs::path netlist{};
@@ -38,6 +38,8 @@ struct SynthSummary {
   double nand2_area = 0;
   bool list_modules = false;
 
+  /// What a reader of the figures must know. The text and the Markdown end with these lines.
+  [[nodiscard]] std::vector<std::string> caveats() const;
   [[nodiscard]] std::string text() const;
   [[nodiscard]] std::string markdown() const;
   [[nodiscard]] std::string csv() const;

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <numeric>
 
+#include "bdr/support/error.h"
 #include "bdr/support/parallel.h"
+#include "bdr/support/text.h"
 #include "bdr/synth/mapping/anneal.h"
 #include "bdr/synth/mapping/module_mapper.h"
 #include "bdr/synth/mapping/realize.h"
@@ -29,7 +31,7 @@ constexpr double kWholeTemperature = 0.07;
 
 // Registers or prefix adders were asked for to get a short path, which area must not undo.
 bool keeps_delay(const UnitConfig& unit) {
-  return unit.optimize == Optimize::Speed || unit.latency > 2;
+  return unit.optimize == Optimize::Speed || unit.stage_delay || unit.latency > 2;
 }
 
 // A repeated module repays a longer search. There are only three steps, so that units of
@@ -50,7 +52,9 @@ mapping::Hierarchy elaborate(const FlowJob& job) {
   const char* script =
       job.unit.style == Style::Tuned ? "elaborate_tuned.ys" : "elaborate_reference.ys";
   run_yosys(job.work, "elaborate.ys", flow_script(script, values), job.options.timeout_seconds);
-  mapping::Hierarchy hierarchy = read_hierarchy(job.work / "design.json", job.rtl.top);
+  mapping::Hierarchy hierarchy =
+      read_hierarchy(job.work / "design.json", job.rtl.top,
+                     job.unit.load_on_valid && job.library.clock_gate().has_value());
   fs::remove(job.work / "design.json");
   return hierarchy;
 }
@@ -63,47 +67,84 @@ mapping::Network map_control(const mapping::Logic& logic, const mapping::GateSet
   return network;
 }
 
-std::vector<mapping::Network> map_modules(const FlowJob& job, const mapping::Hierarchy& hierarchy,
-                                          const mapping::GateSet& gates) {
+std::vector<mapping::MappedModule> map_modules(const FlowJob& job,
+                                               const mapping::Hierarchy& hierarchy,
+                                               const mapping::GateSet& gates) {
   const std::vector<std::int64_t> instances = mapping::count_instances(hierarchy);
   std::vector<std::size_t> largest_first(hierarchy.size());
   std::iota(largest_first.begin(), largest_first.end(), 0);
   std::ranges::sort(largest_first, std::greater(),
                     [&](std::size_t index) { return hierarchy[index].logic.graph.size(); });
-  std::vector<mapping::Network> networks(hierarchy.size());
+  std::vector<mapping::MappedModule> modules(hierarchy.size());
   parallel_for(hierarchy.size(), job.options.jobs, [&](std::size_t turn) {
     const std::size_t index = largest_first[turn];
     const mapping::Module& module = hierarchy[index];
     if (index + 1 == hierarchy.size()) {
-      networks[index] = map_control(module.logic, gates);
+      modules[index].network = map_control(module.logic, gates);
       return;
     }
-    mapping::MappedModule mapped =
+    const mapping::MappedModule& mapped = modules[index] =
         mapping::map_module(module.logic, gates, plan_module(job, module.logic, instances[index]));
-    networks[index] = std::move(mapped.network);
     if (!job.options.keep_netlist || mapped.folder.empty()) return;
     const fs::path copy = job.work / "modules" / (std::to_string(index) + "_" + module.name);
     make_directories(copy);
     fs::copy(mapped.folder, copy);
   });
-  return networks;
+  return modules;
 }
 
 // Settles what no module could see alone: the polarity of ports, constants and unused outputs.
 mapping::Network polish(const FlowJob& job, const mapping::Network& network,
-                        const mapping::GateSet& gates) {
-  const EffortPlan& effort = kEffortPlans.at(static_cast<std::size_t>(job.options.effort));
-  mapping::AnnealOptions options{.sweeps = effort.whole_sweeps,
+                        const mapping::GateSet& gates, int sweeps) {
+  mapping::AnnealOptions options{.sweeps = sweeps,
                                  .polarity_sweeps = 8,
                                  .first_temperature = kWholeTemperature,
                                  .last_temperature = kWholeTemperature / 2,
                                  .keep_delay = keeps_delay(job.unit)};
   mapping::Network expanded = expand_adders(anneal(network, gates, options).network, gates);
-  if (effort.whole_sweeps == 0) return expanded;
+  if (sweeps == 0) return expanded;
   options.sweeps /= 4;
   options.polarity_sweeps = 2;
   // Choosing polarities may turn an adder cell into plain gates again.
   return expand_adders(anneal(expanded, gates, options).network, gates);
+}
+
+// A tile's cell is polished before it is copied, so that the whole needs no warm sweep.
+mapping::FlatDesign assemble(const FlowJob& job, const mapping::Hierarchy& hierarchy,
+                             const std::vector<mapping::Network>& networks,
+                             const mapping::GateSet& gates) {
+  const int sweeps = kEffortPlans.at(static_cast<std::size_t>(job.options.effort)).whole_sweeps;
+  mapping::PartPlan parts;
+  if (job.unit.is_tile() && sweeps > 0) {
+    parts = {job.unit.tile.cells(),
+             [&](const mapping::Network& part) { return polish(job, part, gates, sweeps); }};
+  }
+  mapping::FlatDesign design = flatten(hierarchy, networks, unit_ports(job.unit), gates, parts);
+  design.network = polish(job, design.network, gates, parts.polish ? 0 : sweeps);
+  return design;
+}
+
+FlowOutput read_yosys_result(const FlowJob& job) {
+  FlowOutput output{
+      read_mapped_json(job.work / "design.json", job.rtl.top, unit_ports(job.unit), job.library),
+      {{job.rtl.top, "logic", 1}},
+      {}};
+  fs::remove(job.work / "design.json");
+  output.owners.resize(output.netlist.instances.size(), 0);
+  return output;
+}
+
+// From the lines of ABC's `print_stats`.
+int deepest_logic(const fs::path& log) {
+  constexpr std::string_view kLabel = " lev =";
+  std::int64_t levels = 0;
+  for (const std::string& line : split(read_file(log), '\n')) {
+    const std::size_t at = line.rfind(kLabel);
+    if (at == std::string::npos) continue;
+    levels = std::max(levels, parse_integer(trim(line.substr(at + kLabel.size()))).value_or(0));
+  }
+  if (levels == 0) throw ToolError("yosys-abc retimed nothing; see {}", printable(log.string()));
+  return static_cast<int>(levels);
 }
 
 }  // namespace
@@ -111,13 +152,16 @@ mapping::Network polish(const FlowJob& job, const mapping::Network& network,
 FlowOutput run_module_flow(const FlowJob& job) {
   const mapping::Hierarchy hierarchy = elaborate(job);
   const mapping::GateSet& gates = mapping::gates_of(job.library);
-  const std::vector<Port> ports = unit_ports(job.unit);
-  mapping::FlatDesign design = flatten(hierarchy, map_modules(job, hierarchy, gates), ports, gates);
-  design.network = polish(job, design.network, gates);
-  mapping::Realized realized = realize(design, job.rtl.top, ports, gates);
+  std::vector<mapping::MappedModule> modules = map_modules(job, hierarchy, gates);
+  std::vector<mapping::Network> networks;
+  networks.reserve(modules.size());
+  for (mapping::MappedModule& module : modules) networks.push_back(std::move(module.network));
+  const mapping::FlatDesign design = assemble(job, hierarchy, networks, gates);
+  mapping::Realized realized = realize(design, job.rtl.top, unit_ports(job.unit), gates);
   FlowOutput output{std::move(realized.netlist), {}, std::move(realized.owners)};
   for (const mapping::Owner& owner : design.owners) {
-    output.modules.push_back({hierarchy[owner.module].name, owner.stage, owner.instances});
+    output.modules.push_back({hierarchy[owner.module].name, owner.stage, owner.instances, 0,
+                              modules[owner.module].undecided});
   }
   return output;
 }
@@ -126,13 +170,21 @@ FlowOutput run_flat_flow(const FlowJob& job) {
   fs::create_symlink(job.library.file, job.work / "library.lib");
   run_yosys(job.work, "flat.ys", flow_script("flat.ys", write_rtl(job.work, job.rtl)),
             job.options.timeout_seconds);
-  FlowOutput output{
-      read_mapped_json(job.work / "design.json", job.rtl.top, unit_ports(job.unit), job.library),
-      {{job.rtl.top, "logic", 1}},
-      {}};
-  fs::remove(job.work / "design.json");
-  output.owners.resize(output.netlist.instances.size(), 0);
-  return output;
+  return read_yosys_result(job);
+}
+
+FlowOutput run_retimed_flow(const FlowJob& job) {
+  fs::create_symlink(job.library.file, job.work / "library.lib");
+  const std::string balance = flow_script("balance.abc");
+  write_file(job.work / "balance.abc", balance);
+  run_yosys(job.work, "balance.ys", flow_script("balance.ys", write_rtl(job.work, job.rtl)),
+            job.options.timeout_seconds);
+  const int levels = deepest_logic(job.work / "balance.log") + 1;
+  write_file(job.work / "retimed.abc",
+             balance + flow_script("retimed.abc", {{"LEVELS", std::to_string(levels)}}));
+  run_yosys(job.work, "retimed.ys", flow_script("retimed.ys"), job.options.timeout_seconds);
+  fs::remove(job.work / "gates.il");
+  return read_yosys_result(job);
 }
 
 }  // namespace bdr

@@ -1,4 +1,4 @@
-// The two ways from RTL to cells. Each works in a folder and leaves its scripts there.
+// The ways from RTL to cells. Each works in a folder and leaves its scripts there.
 #pragma once
 
 #include "bdr/rtl_gen/generate.h"
@@ -23,5 +23,6 @@ struct FlowOutput {
 
 FlowOutput run_module_flow(const FlowJob& job);
 FlowOutput run_flat_flow(const FlowJob& job);
+FlowOutput run_retimed_flow(const FlowJob& job);
 
 }  // namespace bdr

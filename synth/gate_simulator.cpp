@@ -7,6 +7,7 @@
 #include "bdr/logic/words.h"
 #include "bdr/sim/pins.h"
 #include "bdr/support/interrupt.h"
+#include "bdr/synth/clock_gates.h"
 
 namespace bdr {
 namespace {
@@ -16,12 +17,14 @@ using logic::Word;
 
 // The netlist as functions of its input ports and of what its flip-flops stored at the last edge.
 struct CellFunctions {
-  CellFunctions(const CellNetlist& netlist, const Library& library, int clock) {
+  CellFunctions(const CellNetlist& netlist, const Library& library) {
+    const std::vector<int> enables = clock_enables(netlist, library);
     logic::Wiring wiring(graph, [&](int) { return graph.input(); });
     for (int net = 2; net < netlist.net_count; ++net) wiring.add_net();
     logic::Bits next_nets;
     for (const CellNetlist::Instance& instance : netlist.instances) {
       const Cell& cell = library.cells[instance.cell];
+      if (cell.is_clock_gate) continue;
       logic::Bits inputs = instance.inputs;
       if (cell.is_flip_flop()) {
         const auto level = [&](const ControlPin& pin) {
@@ -34,8 +37,9 @@ struct CellFunctions {
         };
         const int state = wiring.add_net();
         states.push_back(wiring.value(state));
+        const int enable = enables[inputs[cell.clock.index]];
         next_nets.push_back(
-            under_reset(inputs[cell.clock.index] == clock ? level(cell.data) : state));
+            under_reset(wiring.add_gate(logic::Op::Mux, {enable, level(cell.data), state})));
         inputs = {under_reset(state)};
       }
       for (std::size_t pin = 0; pin < cell.outputs.size(); ++pin) {
@@ -64,8 +68,7 @@ Recording simulate_gates(const UnitConfig& unit, const CellNetlist& netlist, con
   const auto nets_of = [&](const std::string& name) -> const std::vector<int>& {
     return std::ranges::find(netlist.ports, name, &CellNetlist::TopPort::name)->nets;
   };
-  const int clock = unit.is_combinational() ? -1 : nets_of("clk_i").front();
-  const CellFunctions cells(netlist, library, clock);
+  const CellFunctions cells(netlist, library);
   logic::Lanes lanes(cells.graph, joined(cells.nets, cells.next_states));
   std::vector<std::uint8_t> given(cells.graph.size());
   std::mt19937_64 random(seed);

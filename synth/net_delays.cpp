@@ -60,7 +60,8 @@ NetFigures net_figures(const CellNetlist& netlist, const Library& library, const
       drive_net(instance.outputs[pin], cell.outputs[pin], instance.inputs, figures);
   };
   for (const CellNetlist::Instance& instance : netlist.instances) {
-    if (library.cells[instance.cell].is_flip_flop()) drive_outputs(instance);
+    const Cell& cell = library.cells[instance.cell];
+    if (cell.is_flip_flop() && !cell.is_clock_gate) drive_outputs(instance);
   }
   for (const int index : netlist.logic_order(library)) drive_outputs(netlist.instances[index]);
   return figures;

@@ -1,6 +1,7 @@
 #include "bdr/synth/netlist_check.h"
 
 #include "bdr/support/cache.h"
+#include "bdr/synth/clock_gates.h"
 #include "bdr/synth/gate_simulator.h"
 #include "bdr/synth/tools.h"
 #include "bdr/tb/compare.h"
@@ -20,16 +21,25 @@ NetlistCheck check_design(const UnitConfig& unit, const Design& design, int jobs
 NetlistCheck check_with_verilator(const UnitConfig& unit, const CellNetlist& netlist,
                                   const Library& library, const SynthOptions& options,
                                   const NetlistCheckOptions& check) {
-  const std::string cells = library.text_with(netlist.used_cells());
+  std::set<int> plain_cells;
+  std::string gate_models;
+  for (const int cell : netlist.used_cells()) {
+    if (library.cells[cell].is_clock_gate) {
+      gate_models += clock_gate_model(library.cells[cell]);
+    } else {
+      plain_cells.insert(cell);
+    }
+  }
+  const std::string cells = library.text_with(plain_cells);
   const std::string script = flow_script("cell_models.ys");
   const fs::path models = cached_directory(
       "cell-models", content_hash({yosys_version(), script, cells}), [&](const fs::path& work) {
         write_file(work / "cells.lib", cells);
         run_yosys(work, "cell_models.ys", script, options.timeout_seconds);
       });
-  const Design design{
-      netlist.top,
-      {{"cells.v", read_file(models / "cells.v")}, {"netlist.v", to_verilog(netlist, library)}}};
+  const Design design{netlist.top,
+                      {{"cells.v", read_file(models / "cells.v") + gate_models},
+                       {"netlist.v", to_verilog(netlist, library)}}};
   return check_design(unit, design, options.jobs, check);
 }
 

@@ -11,7 +11,6 @@
 #include "bdr/support/text.h"
 #include "bdr/synth/buffering.h"
 #include "bdr/synth/timed_simulator.h"
-#include "bdr/tb/stimulus.h"
 
 namespace bdr {
 namespace {
@@ -32,6 +31,8 @@ struct TransitionEnergy {
 // The mean over the pin's arcs. A flip-flop's output is not reset while beats are counted.
 double internal_energy(const Cell& cell, const CellNetlist::Instance& instance, const CellPin& pin,
                        int net, const NetFigures& figures) {
+  // A gated clock's readers hang on a tree, which is not counted.
+  const double load_pf = cell.is_clock_gate ? 0 : figures.loads_pf[net];
   double both_edges = 0;
   for (const int edge : {0, 1}) {
     double sum = 0;
@@ -42,7 +43,7 @@ double internal_energy(const Cell& cell, const CellNetlist::Instance& instance, 
       if (is_reset || arc.energy_pj[edge].empty()) continue;
       const ByEdge<double>& slews =
           figures.slews_ns[arc.input < 0 ? net : instance.inputs[arc.input]];
-      sum += arc.energy_pj[edge].at((slews[0] + slews[1]) / 2, figures.loads_pf[net]);
+      sum += arc.energy_pj[edge].at((slews[0] + slews[1]) / 2, load_pf);
       ++arcs;
     }
     both_edges += sum / std::max(arcs, 1);
@@ -88,30 +89,35 @@ double standard_error(const std::vector<double>& samples) {
 struct SampledRun {
   Activity activity;
   int beats = 0;
+  int cycles = 0;
   double error_pj = 0;  // Of the energy of a beat.
 };
 
 // Counts from after the reset and a full pipeline, until the mean energy is known well enough.
-SampledRun run_at_full_rate(const UnitConfig& unit, TimedSimulator simulator,
-                            const std::vector<double>& energy_pj) {
-  const std::size_t warm_up = 2 + unit.latency;
+SampledRun sample(const UnitConfig& unit, const GaussianLoad& load, TimedSimulator simulator,
+                  const std::vector<double>& energy_pj) {
+  const int warm_up = 2 + unit.latency;
   const Frames inputs =
-      make_gaussian_stimulus(unit, warm_up + kMostBatches * kBatchBeats, kPowerSeed).inputs;
+      make_gaussian_stimulus(unit, warm_up + kMostBatches * kBatchBeats, kPowerSeed, load).inputs;
+  const PinLayout layout(unit);
+  const Pin* valid = layout.find("in_valid_i");
   std::size_t cycle = 0;
-  const auto advance = [&](std::size_t cycles, Activity& activity) {
-    for (const std::size_t end = cycle + cycles; cycle < end; ++cycle) {
+  const auto advance = [&](int beats, SampledRun& run) {
+    for (const int end = run.beats + beats; run.beats < end; ++cycle, ++run.cycles) {
       check_interrupt();
-      simulator.run_cycle(inputs[cycle], activity);
+      simulator.run_cycle(inputs[cycle], run.activity);
+      run.beats += valid == nullptr ? 1 : static_cast<int>(valid->item(inputs[cycle]));
     }
   };
-  Activity uncounted(static_cast<int>(energy_pj.size()));
-  SampledRun run{uncounted};
+  SampledRun uncounted{Activity(static_cast<int>(energy_pj.size()))};
+  SampledRun run = uncounted;
   advance(warm_up, uncounted);
   std::vector<double> batches;
   for (double spent = 0; batches.size() < kMostBatches;) {
-    advance(kBatchBeats, run.activity);
-    run.beats += kBatchBeats;
-    const double before = std::exchange(spent, weighted_count(run.activity.transitions, energy_pj));
+    advance(kBatchBeats, run);
+    const double before =
+        std::exchange(spent, weighted_count(run.activity.transitions, energy_pj) +
+                                 weighted_count(run.activity.clock_edges, energy_pj));
     batches.push_back((spent - before) / kBatchBeats);
     if (batches.size() < kFewestBatches) continue;
     run.error_pj = standard_error(batches);
@@ -131,32 +137,29 @@ void require_power_figures(const CellNetlist& netlist, const Library& library) {
 }
 
 PowerReport power_of(const UnitConfig& unit, const CellNetlist& netlist, const Library& library,
-                     const WireLoad& wires, double clock_mhz) {
+                     const WireLoad& wires, double clock_mhz, const GaussianLoad& load) {
   require_power_figures(netlist, library);
   const NetFigures figures = net_figures(netlist, library, wires);
   const TransitionEnergy energy = transition_energy(netlist, library, figures);
   std::vector<double> energy_pj(netlist.net_count);
   std::ranges::transform(energy.switching, energy.internal, energy_pj.begin(), std::plus());
-  SampledRun run = run_at_full_rate(unit, {unit, netlist, library, figures.delays}, energy_pj);
-  auto& [transitions, settled, latest] = run.activity;
+  SampledRun run = sample(unit, load, {unit, netlist, library, figures.delays}, energy_pj);
+  auto& [transitions, settled, clock_edges, latest] = run.activity;
 
   PowerReport report{.clock_mhz = clock_mhz, .settling_ns = latest / 1e3, .beats = run.beats};
-  const double mw_per_pj = clock_mhz / 1e3 / run.beats;
+  const double mw_per_pj = clock_mhz / 1e3 / run.cycles;
   report.glitch_factor = total_count(transitions) / total_count(settled);
   report.glitch_mw =
       mw_per_pj * (weighted_count(transitions, energy_pj) - weighted_count(settled, energy_pj));
-  for (const CellNetlist::TopPort& port : netlist.ports) {
-    if (port.name != "clk_i") continue;
-    const int clock = port.nets.front();
-    transitions[clock] = 2ULL * run.beats;
-    report.clock_pins_mw = mw_per_pj * 2 * run.beats * energy_pj[clock];
-  }
+  report.clock_pins_mw = mw_per_pj * weighted_count(clock_edges, energy_pj);
+  std::ranges::transform(transitions, clock_edges, transitions.begin(), std::plus());
   report.switching_mw = mw_per_pj * weighted_count(transitions, energy.switching);
   report.internal_mw = mw_per_pj * weighted_count(transitions, energy.internal);
   for (const CellNetlist::Instance& instance : netlist.instances)
     report.leakage_mw += library.cells[instance.cell].leakage_mw;
-  const double beat_pj = report.total_mw() / clock_mhz * 1e3;
-  report.energy_per_element_pj = beat_pj / unit.r;
+  const double beat_pj = report.total_mw() / mw_per_pj / run.beats;
+  report.energy_per_element_pj =
+      beat_pj / (unit.mode_units().at(load.format).r * unit.tile.cells());
   report.error_percent = 100 * run.error_pj / beat_pj;
   return report;
 }
@@ -164,17 +167,19 @@ PowerReport power_of(const UnitConfig& unit, const CellNetlist& netlist, const L
 }  // namespace
 
 PowerReport estimate_power(const UnitConfig& unit, const fs::path& netlist_file,
-                           const SynthOptions& options, double clock_mhz) {
+                           const SynthOptions& options, double clock_mhz,
+                           const GaussianLoad& load) {
   const Library& library = load_library(options.liberty, options.dont_use);
   return power_of(unit, buffer_fanout(read_netlist(netlist_file, library), library), library,
-                  library.wire_load(options.wire_load), clock_mhz);
+                  library.wire_load(options.wire_load), clock_mhz, load);
 }
 
 PowerReport estimate_power(const UnitConfig& unit, const TimingReport& timing,
-                           const SynthOptions& options, double clock_mhz) {
+                           const SynthOptions& options, double clock_mhz,
+                           const GaussianLoad& load) {
   const Library& library = load_library(options.liberty, options.dont_use);
   return power_of(unit, read_netlist(timing.folder / "netlist_buffered.v", library), library,
-                  library.wire_load(options.wire_load), clock_mhz);
+                  library.wire_load(options.wire_load), clock_mhz, load);
 }
 
 }  // namespace bdr

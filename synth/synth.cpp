@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <nlohmann/json.hpp>
+#include <set>
 #include <tuple>
 
 #include "bdr/core/unit_options.h"
@@ -12,6 +13,7 @@
 #include "bdr/support/code_hash.h"
 #include "bdr/support/error.h"
 #include "bdr/support/text.h"
+#include "bdr/synth/clock_gates.h"
 #include "bdr/synth/clocked_flow.h"
 #include "bdr/synth/flows.h"
 #include "bdr/synth/gate_costs.h"
@@ -20,16 +22,16 @@
 
 namespace bdr {
 
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ModuleArea, name, stage, instances, area)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ModuleArea, name, stage, instances, area, undecided)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(StageArea, stage, area)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(SynthResult, top, area, stages, register_area, flip_flops,
-                                   modules, cells)
+                                   modules, cells, clock_gates)
 
 namespace {
 
 // Each list is in the order of its enumeration.
 constexpr std::array<std::string_view, 3> kEffortNames{"quick", "normal", "high"};
-constexpr std::array<std::string_view, 2> kFlowNames{"modules", "flat"};
+constexpr std::array<std::string_view, 3> kFlowNames{"modules", "flat", "retimed"};
 
 // Adding thousands of decimal areas leaves noise in the last digits.
 double rounded_area(double area) { return std::round(area * 1e6) / 1e6; }
@@ -45,7 +47,7 @@ SynthResult measure_area(const FlowOutput& output, const Library& library) {
     ModuleArea& module = result.modules[output.owners[i]];
     module.area += cell.area / static_cast<double>(module.instances);
     ++result.cells[cell.name];
-    result.flip_flops += cell.is_flip_flop() ? 1 : 0;
+    if (cell.is_flip_flop()) ++(cell.is_clock_gate ? result.clock_gates : result.flip_flops);
     (cell.is_flip_flop() ? result.register_area : stages[module.stage]) += cell.area;
   }
   result.register_area = rounded_area(result.register_area);
@@ -58,11 +60,18 @@ SynthResult measure_area(const FlowOutput& output, const Library& library) {
 }
 
 void run_flow(const FlowJob& job) {
-  FlowOutput output = job.options.flow == Flow::Flat ? run_flat_flow(job) : run_module_flow(job);
+  constexpr std::array kFlows{run_module_flow, run_flat_flow, run_retimed_flow};
+  FlowOutput output = kFlows.at(static_cast<std::size_t>(job.options.flow))(job);
   if (job.options.period_ns > 0) output = close_for_clock(job, output);
+  add_clock_gates(output.netlist, job.library);
+  output.owners.resize(output.netlist.instances.size(), 0);
   if (job.options.keep_netlist) {
     write_file(job.work / "netlist.v", to_verilog(output.netlist, job.library));
     write_file(job.work / "cells.lib", job.library.text_with(output.netlist.used_cells()));
+    for (const int index : output.netlist.used_cells()) {
+      const Cell& cell = job.library.cells[index];
+      if (cell.is_clock_gate) write_file(job.work / "clock_gate.v", clock_gate_model(cell));
+    }
     write_file(job.work / "area.ys", flow_script("area.ys", {{"TOP", job.rtl.top}}));
   } else {
     fs::remove_all(job.work);
@@ -97,6 +106,14 @@ double SynthResult::stage_area(std::string_view stage) const {
   return found == stages.end() ? 0 : found->area;
 }
 
+std::vector<std::string> SynthResult::undecided_modules() const {
+  std::set<std::string> names;
+  for (const ModuleArea& module : modules) {
+    if (module.undecided) names.insert(module.name);
+  }
+  return {names.begin(), names.end()};
+}
+
 SynthSetup synth_setup(const SynthOptions& options) {
   const Library& library = load_library(options.liberty, options.dont_use);
   std::ignore = library.wire_load(options.wire_load);
@@ -104,15 +121,22 @@ SynthSetup synth_setup(const SynthOptions& options) {
           abc_version()};
 }
 
+std::vector<std::string> library_arguments(const SynthOptions& options) {
+  std::vector<std::string> words;
+  if (options.liberty.empty()) return words;
+  for (const fs::path& file : options.liberty) words.insert(words.end(), {"--liberty", file});
+  for (const std::string& cells : options.dont_use)
+    words.insert(words.end(), {"--dont-use", cells});
+  return words;
+}
+
 Rtl generate_for(const UnitConfig& unit, const SynthOptions& options, const std::string& top) {
   if (options.liberty.empty()) return generate(unit, top);
   GateCosts costs = gate_costs(load_library(options.liberty, options.dont_use));
   // Without their folders, which mean nothing to those who are handed the RTL.
-  std::vector<std::string>& words = costs.library_options;
-  for (const fs::path& file : options.liberty)
-    words.insert(words.end(), {"--liberty", file.filename()});
-  for (const std::string& cells : options.dont_use)
-    words.insert(words.end(), {"--dont-use", cells});
+  SynthOptions named = options;
+  for (fs::path& file : named.liberty) file = file.filename();
+  costs.library_options = library_arguments(named);
   return generate(unit, top, costs);
 }
 
@@ -140,7 +164,8 @@ UnitConfig fp8_baseline(const UnitConfig& unit, const std::string& f) {
   options.r = unit.r;
   options.f = f;
   for (const char* shared :
-       {"style", "acc", "latency", "backpressure", "align", "optimize", "target", "dsp"}) {
+       {"style", "acc", "latency", "backpressure", "align", "optimize", "target", "dsp", "tile",
+        "interleave", "load_on_valid", "stage_delay"}) {
     const UnitOption& option = unit_option(shared);
     if (!option.is_default(own)) option.set(options, option.get(own));
   }

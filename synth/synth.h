@@ -21,6 +21,7 @@ enum class Effort { Quick, Normal, High };
 enum class Flow {
   Modules,  ///< Each distinct module is mapped once and cached.
   Flat,     ///< The baseline: `synth -flatten`, `dfflibmap`, and ABC's `strash; dch; amap -m`.
+  Retimed,  ///< The baseline for a clock: ABC retimes, maps for delay, buffers and sizes.
 };
 
 /// From and to the command line's words. A wrong word is an InputError.
@@ -54,7 +55,8 @@ struct ModuleArea {
   std::string name;
   std::string stage;
   std::int64_t instances = 0;
-  double area = 0;  ///< Of one instance's own cells, without its submodules.
+  double area = 0;         ///< Of one instance's own cells, without its submodules.
+  bool undecided = false;  ///< ABC gave up comparing its mapping with its logic.
 };
 
 /// In data-flow order.
@@ -76,13 +78,19 @@ struct SynthResult {
   std::vector<ModuleArea> modules;
   std::map<std::string, std::int64_t> cells;  ///< Instances of each library cell.
   fs::path netlist;                           ///< In the cache. Empty without keep_netlist.
+  std::int64_t clock_gates = 0;               ///< Their area is part of the registers'.
 
   /// 0 for a stage that the unit lacks.
   [[nodiscard]] double stage_area(std::string_view stage) const;
+  /// The names of the modules whose check ABC left undecided.
+  [[nodiscard]] std::vector<std::string> undecided_modules() const;
 };
 
 /// Reads and checks the library and finds the tools. Throws InputError or ToolError.
 SynthSetup synth_setup(const SynthOptions& options = {});
+
+/// The words that name the library of `options` to `bdr gen`; none for the default one.
+std::vector<std::string> library_arguments(const SynthOptions& options);
 
 /// The RTL that synthesize() maps. A library that `options` names prices the generator's
 /// structures.
@@ -91,7 +99,7 @@ Rtl generate_for(const UnitConfig& unit, const SynthOptions& options, const std:
 /// Maps this one unit; no baseline is run. Throws InputError or ToolError.
 SynthResult synthesize(const UnitConfig& unit, const SynthOptions& options = {});
 
-/// The `fp8` unit that `unit` is compared with: the same r, style, accumulator, pipeline and
+/// The `fp8` unit that `unit` is compared with: the same r, tile, style, accumulator, pipeline and
 /// target. `f` is as in UnitOptions.
 UnitConfig fp8_baseline(const UnitConfig& unit, const std::string& f = "");
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <limits>
 
+#include "bdr/synth/clock_gates.h"
+
 namespace bdr {
 namespace {
 
@@ -12,7 +14,9 @@ constexpr Picoseconds kNever = std::numeric_limits<Picoseconds>::max();
 
 TimedSimulator::TimedSimulator(const UnitConfig& unit, const CellNetlist& netlist,
                                const Library& library, const NetDelays& delays)
-    : values_(netlist.net_count), changes_(netlist.net_count, {kNever}) {
+    : enables_(clock_enables(netlist, library)),
+      values_(netlist.net_count),
+      changes_(netlist.net_count, {kNever}) {
   const PinLayout layout(unit);
   for (const CellNetlist::TopPort& port : netlist.ports) {
     const Pin* pin = layout.find(port.name);
@@ -22,7 +26,8 @@ TimedSimulator::TimedSimulator(const UnitConfig& unit, const CellNetlist& netlis
   }
   for (const CellNetlist::Instance& instance : netlist.instances) {
     const Cell& cell = library.cells[instance.cell];
-    for (std::size_t pin = 0; cell.is_flip_flop() && pin < cell.outputs.size(); ++pin) {
+    if (!cell.is_flip_flop() || cell.is_clock_gate) continue;
+    for (std::size_t pin = 0; pin < cell.outputs.size(); ++pin) {
       const int net = instance.outputs[pin];
       if (net == CellNetlist::kUnconnected) continue;
       registers_.push_back(
@@ -56,6 +61,7 @@ bool TimedSimulator::next_value(const Register& stored) const {
     return pin.index >= 0 && value(stored.inputs[pin.index]) != pin.inverted;
   };
   const Cell& cell = *stored.cell;
+  if (!value(enables_[stored.inputs[cell.clock.index]])) return value(stored.net);
   const bool state = !is_active(cell.clear) && (is_active(cell.preset) || is_active(cell.data));
   return (stored.truth >> (state ? 1 : 0) & 1) != 0;
 }
@@ -99,6 +105,9 @@ void TimedSimulator::propagate(const Gate& gate) {
 }
 
 void TimedSimulator::run_cycle(std::span<const std::uint32_t> inputs, Activity& activity) {
+  for (std::size_t net = 0; net < enables_.size(); ++net) {
+    activity.clock_edges[net] += value(enables_[net]) ? 2 : 0;
+  }
   for (const auto [net, bit] : input_bits_) launch(net, (inputs[bit / 32] >> bit % 32 & 1) != 0, 0);
   for (const Register& stored : registers_) {
     const bool level = next_value(stored);

@@ -11,13 +11,14 @@
 
 namespace bdr {
 
-/// Counts for each net. The clock has none.
+/// Counts for each net. A clock has only `clock_edges`.
 struct Activity {
   std::vector<std::uint64_t> transitions;
   std::vector<std::uint64_t> settled;  ///< Cycles that ended on another value than they began.
-  Picoseconds latest = 0;              ///< From a clock edge to the last transition that followed.
+  std::vector<std::uint64_t> clock_edges;
+  Picoseconds latest = 0;  ///< From a clock edge to the last transition that followed.
 
-  explicit Activity(int nets) : transitions(nets), settled(nets) {}
+  explicit Activity(int nets) : transitions(nets), settled(nets), clock_edges(nets) {}
 };
 
 /// Delays are inertial, as in Verilog: an output that is recalled before it has changed stays as it
@@ -62,6 +63,7 @@ class TimedSimulator {
   void launch(int net, bool level, Picoseconds time);
   void propagate(const Gate& gate);
 
+  std::vector<int> enables_;  ///< As clock_enables() gives them.
   std::vector<InputBit> input_bits_;
   std::vector<Register> registers_;
   std::vector<Gate> gates_;                        ///< Each after those that drive it.

@@ -23,7 +23,7 @@ class ModuleReader {
     module.net_count = source.net_count;
   }
 
-  mapping::Module finish() {
+  mapping::Module finish(bool gate_clocks) {
     for (const logic::FlipFlop& flip_flop : wiring.flip_flops)
       flip_flops_[flip_flop.output] = flip_flop;
     const auto require_all = [&](const logic::NamedBits& ports) {
@@ -35,6 +35,7 @@ class ModuleReader {
     require_all(module.outputs);
     // NOLINTNEXTLINE(modernize-loop-convert): the list grows.
     for (std::size_t i = 0; i < module.flip_flops.size(); ++i) {
+      if (gate_clocks) take_out_enable(i);
       const logic::FlipFlop flip_flop = module.flip_flops[i];
       for (const int net : {flip_flop.data, flip_flop.clock, std::max(flip_flop.reset, 0)})
         require(net);
@@ -55,6 +56,34 @@ class ModuleReader {
     module.logic_outputs.push_back(net);
   }
 
+  int net_for(logic::Lit value) {
+    if (made_nets_.contains(value)) return made_nets_.at(value);
+    const int net = made_nets_[value] = wiring.add_net();
+    module.net_count = net + 1;
+    wiring.set({net}, {value});
+    require(net);
+    return net;
+  }
+
+  void take_out_enable(std::size_t index) {
+    const logic::FlipFlop flip_flop = module.flip_flops[index];
+    if (flip_flop.reset >= 0 || !wiring.is_driven(flip_flop.data)) return;
+    const logic::Lit held = wiring.value(flip_flop.output);
+    logic::Lit next = wiring.value(flip_flop.data);
+    logic::Lit enable = logic::kTrue;
+    logic::Graph& graph = module.logic.graph;
+    while (graph[next.node()].op == logic::Op::Mux && !next.inverted()) {
+      const auto [select, if_set, if_clear] = graph[next.node()].in;
+      if (if_set != held && if_clear != held) break;
+      enable = graph.both(enable, select.inverted_if(if_set == held));
+      next = if_set == held ? if_clear : if_set;
+    }
+    if (enable == logic::kTrue) return;
+    module.enables[flip_flop.output] = net_for(enable);
+    module.flip_flops[index].data = net_for(next);
+  }
+
+  std::map<logic::Lit, int> made_nets_;
   std::map<int, logic::FlipFlop> flip_flops_;
   std::set<int> required_;
 };
@@ -81,19 +110,20 @@ struct HierarchyReader {
         (child.inputs.contains(pin.first) ? submodule.inputs : submodule.outputs).insert(pin);
       }
     }
-    hierarchy.push_back(reader.finish());
+    hierarchy.push_back(reader.finish(gate_clocks));
     return indices[type] = static_cast<int>(hierarchy.size()) - 1;
   }
 
   logic::YosysDesign design;
+  bool gate_clocks;
   mapping::Hierarchy hierarchy{};
   std::map<std::string, int> indices{};
 };
 
 }  // namespace
 
-mapping::Hierarchy read_hierarchy(const fs::path& file, const std::string& top) {
-  HierarchyReader reader{logic::parse_yosys_json(read_file(file), top)};
+mapping::Hierarchy read_hierarchy(const fs::path& file, const std::string& top, bool gate_clocks) {
+  HierarchyReader reader{logic::parse_yosys_json(read_file(file), top), gate_clocks};
   reader.read(top);
   return std::move(reader.hierarchy);
 }

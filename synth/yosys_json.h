@@ -6,8 +6,9 @@
 
 namespace bdr {
 
-/// From bitwise cells, adders, flip-flops and instances.
-mapping::Hierarchy read_hierarchy(const fs::path& file, const std::string& top);
+/// From bitwise cells, adders, flip-flops and instances. With `gate_clocks`, a flip-flop without
+/// reset that keeps its value through a multiplexer gets an enable in place of that.
+mapping::Hierarchy read_hierarchy(const fs::path& file, const std::string& top, bool gate_clocks);
 
 /// From one module of library cells.
 CellNetlist read_mapped_json(const fs::path& file, const std::string& top,

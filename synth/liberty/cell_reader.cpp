@@ -28,14 +28,22 @@ double capacitance_unit(const Statement& library) {
   return unit_value(std::string(unit->value(0)).append(unit->value(1)), 1e-12);
 }
 
+bool is_marked(const Statement& group, std::string_view mark) {
+  return to_lower(group.text(mark)) == "true";
+}
+
+bool gates_rising_edges(const Statement& cell) {
+  return cell.text("clock_gating_integrated_cell").starts_with("latch_posedge");
+}
+
 bool is_special_purpose(const Statement& cell) {
   constexpr std::array<std::string_view, 6> kMarks{"dont_use",         "is_isolation_cell",
                                                    "is_level_shifter", "always_on",
                                                    "pad_cell",         "is_macro_cell"};
   constexpr std::array<std::string_view, 6> kGroups{"latch", "statetable", "ff_bank",
                                                     "bus",   "bundle",     "latch_bank"};
-  return std::ranges::any_of(kMarks,
-                             [&](auto mark) { return to_lower(cell.text(mark)) == "true"; }) ||
+  if (std::ranges::any_of(kMarks, [&](auto mark) { return is_marked(cell, mark); })) return true;
+  return !gates_rising_edges(cell) &&
          std::ranges::any_of(kGroups, [&](auto group) { return cell.find(group) != nullptr; });
 }
 
@@ -66,6 +74,19 @@ bool read_flip_flop(const Statement& state, const std::vector<std::string>& inpu
   const std::size_t known = 2 + (cell.clear.index >= 0 ? 1 : 0) + (cell.preset.index >= 0 ? 1 : 0);
   return plain && cell.is_flip_flop() && !cell.clock.inverted && cell.data.index >= 0 &&
          inputs.size() == known;
+}
+
+bool read_clock_gate(const std::vector<const Statement*>& inputs, Cell& cell) {
+  for (int i = 0; i < std::ssize(inputs); ++i) {
+    if (is_marked(*inputs[i], "clock_gate_clock_pin")) {
+      cell.clock.index = i;
+    } else if (is_marked(*inputs[i], "clock_gate_enable_pin")) {
+      cell.data.index = i;
+    } else if (!is_marked(*inputs[i], "clock_gate_test_pin")) {
+      return false;
+    }
+  }
+  return cell.is_flip_flop() && cell.data.index >= 0 && cell.outputs.size() == 1 && cell.area > 0;
 }
 
 std::optional<std::uint64_t> state_function(std::string_view expression, const Statement& state) {
@@ -125,11 +146,20 @@ Sense arc_sense(const Statement& group, std::uint64_t truth, int input, int inpu
   return (when_high & ~when_low) == 0 ? Sense::Opposite : Sense::Either;
 }
 
-LoadLine mean_line(const std::vector<LoadLine>& lines, double scale) {
+// The line through the first and the middle load of a table, at a slew a third of the way up.
+LoadLine line_through(const LookupTable& table) {
+  const double* row = &table.values[table.slews.size() / 3 * table.loads.size()];
+  const std::size_t middle = table.loads.size() / 2;
+  if (middle == 0) return {row[0], 0};
+  const double slope = (row[middle] - row[0]) / (table.loads[middle] - table.loads[0]);
+  return {row[0] - slope * table.loads[0], slope};
+}
+
+LoadLine mean_line(const std::vector<LoadLine>& lines) {
   LoadLine mean;
   for (const LoadLine& line : lines) {
-    mean.unloaded += line.unloaded * scale / static_cast<double>(lines.size());
-    mean.per_pf += line.per_pf * scale / static_cast<double>(lines.size());
+    mean.unloaded += line.unloaded / static_cast<double>(lines.size());
+    mean.per_pf += line.per_pf / static_cast<double>(lines.size());
   }
   return mean;
 }
@@ -174,30 +204,6 @@ WireLoad CellReader::read_wire_load(const Statement& group) const {
   print(renamed, model.text);
   model.text += "default_wire_load : requested;\ndefault_wire_load_mode : top;\n";
   return model;
-}
-
-// The line through the first and the middle load of a table, at a slew a third of the way up.
-LoadLine CellReader::fit_table(const Statement& table) const {
-  const Statement* body = table.find("values");
-  const std::vector<double> values = body == nullptr ? std::vector<double>() : body->numbers();
-  if (values.empty()) return {};
-  const auto shape = templates_.find(table.value());
-  for (const std::string axis : {"1", "2"}) {
-    if (shape == templates_.end()) break;
-    if (!shape->second->text("variable_" + axis).ends_with("capacitance")) continue;
-    const Statement* index = table.find("index_" + axis);
-    if (index == nullptr) index = shape->second->find("index_" + axis);
-    const std::vector<double> loads = index == nullptr ? std::vector<double>() : index->numbers();
-    const std::size_t middle = loads.size() / 2;
-    if (middle == 0 || values.size() % loads.size() != 0 || loads[middle] <= loads[0]) break;
-    const std::size_t slews = values.size() / loads.size();
-    const auto at = [&](std::size_t load) {
-      return values[axis == "1" ? load * slews + slews / 3 : slews / 3 * loads.size() + load];
-    };
-    const double slope = (at(middle) - at(0)) / (loads[middle] - loads[0]);
-    return {at(0) - slope * loads[0], slope / pf_};
-  }
-  return {values[values.size() / 3], 0};
 }
 
 LookupTable CellReader::read_table(const Statement* table, double unit) const {
@@ -246,6 +252,7 @@ ByEdge<LookupTable> CellReader::read_edges(const Statement& group, std::string_v
 
 void CellReader::read_tables(const Statement& cell, const Statement& pin,
                              const std::vector<std::string>& inputs, CellPin& result) const {
+  std::vector<LoadLine> delays;
   for (const Statement& group : pin.children) {
     std::vector<int> related = related_inputs(group, inputs);
     if (group.name == "internal_power" && !is_ground(cell, group.text("related_pg_pin"))) {
@@ -258,33 +265,23 @@ void CellReader::read_tables(const Statement& cell, const Statement& pin,
     } else if (group.text("timing_type") == "setup_rising") {
       result.setup_ns = read_edges(group, "fall_constraint", "rise_constraint", ns_);
     } else if (group.find("cell_fall") != nullptr || group.find("cell_rise") != nullptr) {
+      const ByEdge<LookupTable> delay = read_edges(group, "cell_fall", "cell_rise", ns_);
+      for (const LookupTable& table : delay) {
+        if (!table.empty()) delays.push_back(line_through(table));
+      }
       for (const int input : related) {
         result.arcs.push_back(
-            {input, arc_sense(group, result.truth, input, static_cast<int>(inputs.size())),
-             read_edges(group, "cell_fall", "cell_rise", ns_),
+            {input, arc_sense(group, result.truth, input, static_cast<int>(inputs.size())), delay,
              read_edges(group, "fall_transition", "rise_transition", ns_)});
       }
     }
   }
+  result.delay_ns = mean_line(delays);
 }
 
-CellPin CellReader::read_pin(const Statement& cell, const Statement& pin) const {
-  std::vector<LoadLine> energies;
-  std::vector<LoadLine> delays;
-  for (const Statement& group : pin.children) {
-    const bool is_power =
-        group.name == "internal_power" && !is_ground(cell, group.text("related_pg_pin"));
-    for (const Statement& table : group.children) {
-      if (is_power && table.name.ends_with("power")) energies.push_back(fit_table(table));
-      if (table.name == "cell_rise" || table.name == "cell_fall") {
-        delays.push_back(fit_table(table));
-      }
-    }
-  }
+CellPin CellReader::read_pin(const Statement& pin) const {
   return {.name = "",
           .capacitance_pf = capacitance(pin) * pf_,
-          .energy_pj = mean_line(energies, pf_ * volts_ * volts_),
-          .delay_ns = mean_line(delays, ns_),
           .edge_capacitance_pf = {pin.number("fall_capacitance", capacitance(pin)) * pf_,
                                   pin.number("rise_capacitance", capacitance(pin)) * pf_}};
 }
@@ -298,7 +295,7 @@ double CellReader::leakage(const Statement& cell) const {
   }
   const double by_default =
       default_leakage_ > 0 ? default_leakage_ : default_leakage_density_ * cell.number("area");
-  const double fallback = states.empty() ? by_default : mean_line(states, 1).unloaded;
+  const double fallback = states.empty() ? by_default : mean_line(states).unloaded;
   return cell.number("cell_leakage_power", fallback) * leakage_mw_;
 }
 
@@ -308,6 +305,7 @@ std::optional<Cell> CellReader::read(const Statement& group) const {
   cell.name = group.value();
   cell.area = group.number("area");
   cell.leakage_mw = leakage(group);
+  cell.is_clock_gate = gates_rising_edges(group);
   std::vector<std::string> inputs;
   std::vector<std::string_view> functions;
   std::vector<const Statement*> input_groups;
@@ -318,16 +316,16 @@ std::optional<Cell> CellReader::read(const Statement& group) const {
     const bool is_input = direction == "input";
     if ((!is_input && direction != "output") || pin.find("three_state")) return std::nullopt;
     for (std::size_t i = 0; i < pin.values.size(); ++i) {
-      (is_input ? cell.inputs : cell.outputs).emplace_back(read_pin(group, pin)).name =
-          pin.value(i);
+      (is_input ? cell.inputs : cell.outputs).emplace_back(read_pin(pin)).name = pin.value(i);
       if (is_input) inputs.emplace_back(pin.value(i));
-      if (!is_input) functions.push_back(pin.text("function"));
+      if (!is_input) functions.push_back(cell.is_clock_gate ? "0" : pin.text("function"));
       (is_input ? input_groups : output_groups).push_back(&pin);
     }
   }
   const Statement* state = group.find("ff");
   if (inputs.empty() || functions.empty() || functions.size() > 2) return std::nullopt;
   if (state != nullptr && !read_flip_flop(*state, inputs, cell)) return std::nullopt;
+  if (cell.is_clock_gate && !read_clock_gate(input_groups, cell)) return std::nullopt;
   for (std::size_t i = 0; i < functions.size(); ++i) {
     const std::optional<std::uint64_t> truth =
         state == nullptr ? truth_table(functions[i], inputs) : state_function(functions[i], *state);

@@ -22,13 +22,12 @@ class CellReader {
   [[nodiscard]] bool has_units_of(const CellReader& other) const;
 
  private:
-  [[nodiscard]] CellPin read_pin(const Statement& cell, const Statement& pin) const;
+  [[nodiscard]] CellPin read_pin(const Statement& pin) const;
   void read_tables(const Statement& cell, const Statement& pin,
                    const std::vector<std::string>& inputs, CellPin& result) const;
   [[nodiscard]] ByEdge<LookupTable> read_edges(const Statement& group, std::string_view fall,
                                                std::string_view rise, double unit) const;
   [[nodiscard]] LookupTable read_table(const Statement* table, double unit) const;
-  [[nodiscard]] LoadLine fit_table(const Statement& table) const;
   [[nodiscard]] double leakage(const Statement& cell) const;
 
   std::map<std::string_view, const Statement*> templates_;

@@ -19,11 +19,11 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(LoadLine, unloaded, per_pf)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(LookupTable, slews, loads, values)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(TimingArc, input, sense, delay_ns, slew_ns)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(EnergyArc, input, energy_pj)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(CellPin, name, truth, capacitance_pf, energy_pj, delay_ns,
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(CellPin, name, truth, capacitance_pf, delay_ns,
                                    edge_capacitance_pf, arcs, energy_arcs, setup_ns)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ControlPin, index, inverted)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Cell, name, area, leakage_mw, inputs, outputs, clock, data,
-                                   clear, preset, text_offset, text_size)
+                                   clear, preset, text_offset, text_size, is_clock_gate)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(WireLoad, name, slope_pf, fanout_pf, text)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Library, name, voltage, nand2_area, basic_gate, cells,
                                    wire_loads, default_wire_load)
@@ -88,6 +88,14 @@ std::optional<int> Library::smallest(int input_count, std::uint64_t truth) const
     if (cells[i].computes(input_count, truth) && (!best || cells[i].area < cells[*best].area)) {
       best = i;
     }
+  }
+  return best;
+}
+
+std::optional<int> Library::clock_gate() const {
+  std::optional<int> best;
+  for (int i = 0; i < std::ssize(cells); ++i) {
+    if (cells[i].is_clock_gate && (!best || cells[i].area < cells[*best].area)) best = i;
   }
   return best;
 }

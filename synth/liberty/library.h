@@ -53,8 +53,7 @@ struct CellPin {
   std::string name;
   std::uint64_t truth = 0;  ///< An output's function of the inputs, or of a flip-flop's state.
   double capacitance_pf = 0;
-  LoadLine energy_pj;  ///< Spent inside the cell on each transition of this pin.
-  LoadLine delay_ns;   ///< Outputs only.
+  LoadLine delay_ns{};  ///< Outputs only: the mean of the arcs.
   ByEdge<double> edge_capacitance_pf{};
   std::vector<TimingArc> arcs{};  ///< Outputs only.
   std::vector<EnergyArc> energy_arcs{};
@@ -67,7 +66,7 @@ struct ControlPin {
   bool inverted = false;
 };
 
-/// Combinational logic of up to six inputs, or a plain rising-edge flip-flop.
+/// Combinational logic of up to six inputs, a plain rising-edge flip-flop, or a clock gate.
 struct Cell {
   std::string name;
   double area = 0;
@@ -77,6 +76,9 @@ struct Cell {
   ControlPin clock, data, clear, preset;
   std::size_t text_offset = 0;  ///< Its group in Library::file.
   std::size_t text_size = 0;
+  /// It samples its enable, `data`, as a flip-flop does, and counts as one. Its output is the gated
+  /// clock, and any further input is a test enable, to be held low.
+  bool is_clock_gate = false;
 
   [[nodiscard]] bool is_flip_flop() const { return clock.index >= 0; }
   [[nodiscard]] bool computes(int input_count, std::uint64_t truth) const;
@@ -107,12 +109,18 @@ struct Library {
   [[nodiscard]] std::optional<int> find(std::string_view cell) const;
   /// The smallest one-output cell with that function, or nothing.
   [[nodiscard]] std::optional<int> smallest(int input_count, std::uint64_t truth) const;
+  /// The smallest clock gate, or nothing.
+  [[nodiscard]] std::optional<int> clock_gate() const;
   /// The model of that name, or `default`; for an empty name, one without wires. Throws InputError.
   [[nodiscard]] WireLoad wire_load(const std::string& model) const;
   /// A Liberty file with only these cells, which tools read much faster than the whole.
   [[nodiscard]] std::string text_with(const std::set<int>& wanted,
                                       const WireLoad& wires = {}) const;
 };
+
+/// The clock gate of a library that has none: a latch and an AND, with the figures of the smallest
+/// flip-flop.
+inline constexpr const char* kStandInClockGate = "bdr_clock_gate";
 
 /// Where osu018 is installed, if it is.
 std::optional<fs::path> find_default_liberty();

@@ -16,6 +16,7 @@
 #include "bdr/support/text.h"
 #include "bdr/synth/liberty/cell_reader.h"
 #include "bdr/synth/liberty/sources.h"
+#include "bdr/synth/liberty/stand_in.h"
 
 namespace bdr::liberty {
 namespace {
@@ -44,6 +45,22 @@ void rename_templates(Statement& group, const Renaming& renaming) {
   }
 }
 
+// Yosys 0.23 mistakes the reset of a flip-flop that stores the complement of its data. This states
+// the same cell with its two state variables exchanged.
+void store_true_data(Statement& group, std::string_view data_pin) {
+  static const std::map<std::string_view, std::string_view> opposites{
+      {"clear", "preset"},
+      {"preset", "clear"},
+      {"clear_preset_var1", "clear_preset_var2"},
+      {"clear_preset_var2", "clear_preset_var1"}};
+  Statement& state = *std::ranges::find(group.children, "ff", &Statement::name);
+  std::ranges::reverse(state.values);
+  for (Statement& child : state.children) {
+    if (child.name == "next_state") child.values = {data_pin};
+    if (opposites.contains(child.name)) child.name = opposites.at(child.name);
+  }
+}
+
 class Merger {
  public:
   explicit Merger(const std::vector<std::string>& dont_use) : dont_use_(dont_use) {}
@@ -66,6 +83,9 @@ class Merger {
   }
 
   Library finish(std::string& merged) {
+    if (stand_in_ && !library_.clock_gate()) {
+      add_cell(stand_in_->group, stand_in_->reader, stand_in_->renaming);
+    }
     for (const std::string& pattern : dont_use_) {
       if (!matched_.contains(pattern)) {
         throw InputError("--dont-use {} matches no cell; write a name or a pattern such as 'BUF*'",
@@ -78,6 +98,12 @@ class Merger {
   }
 
  private:
+  struct StandIn {
+    Statement group;
+    CellReader reader;
+    Renaming renaming;
+  };
+
   void add_cell(Statement& group, const CellReader& reader, const Renaming& renaming) {
     std::optional<Cell> cell = reader.read(group);
     if (cell && cell->computes(2, kNand2Truth) && cell->area > 0 &&
@@ -90,8 +116,14 @@ class Merger {
       throw InputError("cell {} is for {} V and others for {} V; give one corner of one library",
                        cell->name, reader.voltage(), library_.voltage);
     }
+    if (cell->is_flip_flop() && !cell->is_clock_gate &&
+        (!stand_in_ || cell->area < stand_in_->group.number("area"))) {
+      stand_in_ = {stand_in_clock_gate(group, *cell), reader, renaming};
+    }
     if (!renaming.empty()) rename_templates(group, renaming);
     state_capacitances(group, reader);
+    if (cell->data.inverted)
+      store_true_data(group, sources_.keep(cell->inputs[cell->data.index].name));
     std::string text;
     print(group, text);
     if (const std::optional<int> index = library_.find(cell->name)) {
@@ -166,6 +198,7 @@ class Merger {
   std::map<std::string, std::string> stated_;
   std::string header_ = "library (merged) {\n";
   std::string body_;
+  std::optional<StandIn> stand_in_;
   Library library_;
 };
 

@@ -129,6 +129,7 @@ GateSet::GateSet(const Library& library)
       inverter_cost_(cost_of(library.cells.at(inverter_cell_))) {
   for (int index = 0; index < std::ssize(library.cells); ++index) {
     const Cell& cell = library.cells[index];
+    if (cell.is_clock_gate) continue;
     if (cell.is_flip_flop()) {
       add_registers(index);
     } else if (cell.inputs.size() >= 2 && cell.outputs.size() == 1) {

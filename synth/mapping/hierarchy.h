@@ -1,6 +1,7 @@
 // A design as Yosys elaborates it: modules of logic, registers and instances.
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -30,6 +31,7 @@ struct Module {
   Bits logic_inputs{};
   Bits logic_outputs{};
   int net_count = 2;
+  std::map<int, int> enables{};  ///< By its output: the net that gates a flip-flop's clock.
 };
 
 /// A module comes after those that it instantiates, so the top is last.

@@ -76,14 +76,14 @@ Network shrink(std::vector<Network> starts, const GateSet& gates, const ModulePl
 
 }  // namespace
 
-void check_mapping(const Logic& logic, const Network& network, const GateSet& gates,
+bool check_mapping(const Logic& logic, const Network& network, const GateSet& gates,
                    const fs::path& work, double timeout_seconds) {
   write_file(work / "logic.blif", to_blif(logic));
   write_file(work / "mapped.blif", to_blif(network, gates));
   const std::string log =
       to_lower(run_abc(work, "check.abc", flow_script("check.abc"), timeout_seconds));
-  if (log.find("networks are equivalent") != std::string::npos) return;
-  if (log.find("networks are undecided") != std::string::npos) return;
+  if (log.find("networks are equivalent") != std::string::npos) return true;
+  if (log.find("networks are undecided") != std::string::npos) return false;
   throw ToolError("yosys-abc did not find a mapped module equal to its logic; see {}",
                   printable((work / "check.log").string()));
 }
@@ -97,10 +97,12 @@ MappedModule map_module(const Logic& logic, const GateSet& gates, const ModulePl
                                         abc_script(plan), settings, to_blif(logic)});
   const fs::path folder = cached_directory("modules", key, [&](const fs::path& work) {
     const Network network = shrink(starting_points(logic, gates, plan, work), gates, plan);
-    check_mapping(logic, network, gates, work, plan.timeout_seconds);
+    if (!check_mapping(logic, network, gates, work, plan.timeout_seconds)) {
+      write_file(work / "undecided", "");
+    }
     write_file(work / "network.txt", serialize(network));
   });
-  return {deserialize(read_file(folder / "network.txt")), folder};
+  return {deserialize(read_file(folder / "network.txt")), folder, fs::exists(folder / "undecided")};
 }
 
 }  // namespace bdr::mapping

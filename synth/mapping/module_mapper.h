@@ -15,15 +15,16 @@ struct ModulePlan {
 };
 
 struct MappedModule {
-  Network network;  ///< With the inputs and outputs of the logic, in order.
-  fs::path folder;  ///< In the cache, with the scripts. Empty for logic that is only wires.
+  Network network;         ///< With the inputs and outputs of the logic, in order.
+  fs::path folder;         ///< In the cache, with the scripts. Empty for logic that is only wires.
+  bool undecided = false;  ///< ABC gave up on its check.
 };
 
 /// Throws ToolError.
 MappedModule map_module(const Logic& logic, const GateSet& gates, const ModulePlan& plan);
 
-/// Throws ToolError unless ABC finds the two equal, or gives up without finding a difference.
-void check_mapping(const Logic& logic, const Network& network, const GateSet& gates,
+/// True when ABC finds the two equal, and false when it gives up. A difference is a ToolError.
+bool check_mapping(const Logic& logic, const Network& network, const GateSet& gates,
                    const fs::path& work, double timeout_seconds);
 
 }  // namespace bdr::mapping

@@ -118,13 +118,13 @@ Lit Network::add_gate(const GateSet& gates, int gate, std::span<const Lit> in, i
   return first;
 }
 
-Word Network::add_copy(const Network& part, std::span<const Lit> in, int owner) {
+Word Network::add_copy(const Network& part, std::span<const Lit> in, std::optional<int> owner) {
   Word copies{kFalse};
   copies.insert(copies.end(), in.begin(), in.end());
+  for (int node = size(); std::ssize(copies) < part.size(); ++node) copies.push_back(Lit::of(node));
   for (int index = part.inputs + 1; index < part.size(); ++index) {
-    copies.push_back(Lit::of(size()));
     Node& node = nodes.emplace_back(part.nodes[index]);
-    node.owner = owner;
+    node.owner = owner.value_or(node.owner);
     for (Lit& input : node.fanins()) input = image_of(copies, input);
   }
   Word results = part.outputs;

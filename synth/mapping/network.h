@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -37,9 +38,10 @@ struct Node {
   std::int16_t gate = kSource;
   std::uint8_t output = 0;
   std::uint8_t inputs = 0;
-  bool flipped = false;  ///< The gate makes the complement of the node's value.
-  bool sealed = false;   ///< Only its polarity may change, and no rewrite looks through it.
-  int owner = 0;         ///< The module that it is counted under.
+  bool flipped = false;     ///< The gate makes the complement of the node's value.
+  bool sealed = false;      ///< Only its polarity may change, and no rewrite looks through it.
+  std::uint16_t clock = 0;  ///< Of a register: 0 runs freely, and the others are gated.
+  int owner = 0;            ///< The module that it is counted under.
   std::array<Lit, kMostCellInputs> in{};
 
   [[nodiscard]] std::span<const Lit> fanins() const { return {in.data(), inputs}; }
@@ -57,8 +59,8 @@ struct Network {
   void connect(Lit wire, Lit driver) { nodes[wire.node()].in[0] = driver; }
   /// The gate's first output; the second, if any, is the next node.
   Lit add_gate(const GateSet& gates, int gate, std::span<const Lit> in, int owner = 0);
-  /// Copies a tidy network without registers, and returns its outputs.
-  Word add_copy(const Network& part, std::span<const Lit> in, int owner);
+  /// Copies a tidy network, and returns its outputs. Without an `owner`, nodes keep theirs.
+  Word add_copy(const Network& part, std::span<const Lit> in, std::optional<int> owner = {});
 
   /// The literal that the node's gate makes.
   [[nodiscard]] Lit native(int node) const { return Lit::of(node, nodes[node].flipped); }

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "bdr/synth/clock_gates.h"
+
 namespace bdr::mapping {
 namespace {
 
@@ -17,6 +19,8 @@ class Realizer {
   }
 
   void add_ports(const std::vector<Port>& ports) {
+    std::size_t gated = design_.network.outputs.size();
+    for (const Port& port : ports) gated -= port.direction == Direction::Output ? port.width() : 0;
     int inputs = 0;
     int outputs = 0;
     for (const Port& port : ports) {
@@ -26,9 +30,19 @@ class Realizer {
         placed.nets.push_back(
             net(is_input ? Lit::of(++inputs) : design_.network.outputs[outputs++], 0));
       }
-      if (port.name == "clk_i") clock_ = placed.nets[0];
+      if (port.name == "clk_i") {
+        clocks_ = placed.nets;
+        for (std::size_t i = 0; i < gated; ++i) clocks_.push_back(result.netlist.add_net());
+        placed.nets = clocks_;
+      }
       result.netlist.ports.push_back(std::move(placed));
     }
+    if (gated == 0) return;
+    CellNetlist::TopPort enables{kClockEnablesPort, Direction::Output};
+    for (const Lit enable : std::span(design_.network.outputs).last(gated)) {
+      enables.nets.push_back(net(enable, 0));
+    }
+    result.netlist.ports.push_back(std::move(enables));
   }
 
   void add_gate(int index) {
@@ -37,7 +51,7 @@ class Realizer {
     const Cell& cell = gates_.library().cells.at(gate.cell);
     std::vector<int> inputs;
     for (const Lit input : node.fanins()) inputs.push_back(net(input, node.owner));
-    if (gate.is_register()) inputs = register_inputs(gate, cell, inputs);
+    if (gate.is_register()) inputs = register_inputs(gate, cell, inputs, node.clock);
     std::vector<int> outputs(cell.outputs.size(), CellNetlist::kUnconnected);
     for (int output = 0; output < std::ssize(gate.outputs); ++output) {
       outputs[gate.outputs[output].pin] = nets_[design_.network.native(index + output).code];
@@ -60,12 +74,12 @@ class Realizer {
   }
 
   [[nodiscard]] std::vector<int> register_inputs(const Gate& gate, const Cell& cell,
-                                                 const std::vector<int>& fanins) const {
+                                                 const std::vector<int>& fanins, int clock) const {
     std::vector<int> inputs(cell.inputs.size());
     for (const ControlPin& idle : {cell.clear, cell.preset}) {
       if (idle.index >= 0) inputs[idle.index] = idle.inverted ? 1 : 0;
     }
-    inputs[cell.clock.index] = clock_;
+    inputs[cell.clock.index] = clocks_.at(clock);
     inputs[cell.data.index] = fanins[0];
     if (fanins.size() > 1) inputs[gate.reset.index] = fanins[1];
     return inputs;
@@ -83,7 +97,7 @@ class Realizer {
   const FlatDesign& design_;
   const GateSet& gates_;
   std::vector<int> nets_;  // Of each literal.
-  int clock_ = 0;
+  std::vector<int> clocks_;
 };
 
 }  // namespace

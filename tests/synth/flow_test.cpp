@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "bdr/core/unit_options.h"
 #include "bdr/support/text.h"
 #include "bdr/synth/buffering.h"
 #include "bdr/synth/gate_costs.h"
@@ -59,6 +60,9 @@ TEST(MappedNetlist, MatchesTheModelOnEachSharedLibrary) {
         {test::shared_path("liberty/sg13g2_stdcell_typ_1p20V_25C.lib")}}) {
     const SynthOptions options{.liberty = files, .effort = Effort::Quick};
     expect_netlist_matches(tiny_unit(), options);
+    // ASAP7's flip-flops store the complement, which has misled Yosys about their reset.
+    expect_netlist_matches(parse_unit("int2 -r 2 --result int32"),
+                           {.liberty = files, .flow = Flow::Flat});
     const SynthResult result = synthesize(tiny_unit(), options);
     EXPECT_THAT(read_file(result.netlist), testing::Not(testing::HasSubstr("lpflow")));
     // Between ps and ns, or fF and pF, lies a factor of 1000.

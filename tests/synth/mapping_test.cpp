@@ -74,7 +74,7 @@ TEST(ModuleCheck, CatchesAWrongMapping) {
   const Logic logic = random_logic(1);
   Network network = map_directly(logic, osu018_gates());
   const TempDir work;
-  EXPECT_NO_THROW(check_mapping(logic, network, osu018_gates(), work.path(), 0));
+  EXPECT_TRUE(check_mapping(logic, network, osu018_gates(), work.path(), 0));
   network.outputs[0] = ~network.outputs[0];
   EXPECT_THROW(check_mapping(logic, network, osu018_gates(), work.path(), 0), ToolError);
 }
