@@ -16,7 +16,13 @@ class FormatsCommand : public Command {
 
   int run(const Arguments& /*arguments*/) override {
     std::vector<Format> formats = names_.empty() ? named_formats() : std::vector<Format>();
-    for (const std::string& name : names_) formats.push_back(parse_format(name));
+    for (const std::string& name : names_) {
+      if (!names_modes(name)) {
+        formats.push_back(parse_format(name));
+        continue;
+      }
+      for (const UnitConfig& mode : make_unit(name).mode_units()) formats.push_back(mode.a);
+    }
     Json array = Json::array();
     Table table{{"format", "family", "element bits", "k1", "k2", "d1", "d2", "bits/element"}, {}};
     for (const Format& format : formats) {
@@ -41,7 +47,7 @@ class FormatsCommand : public Command {
     }
     fmt::print(
         "{}\nAlso: bdr:m=M,k1=16,k2=2,d1=8,d2=1   fpN_eXmY   intN   vsq:bits=B,d2=D,k2=16   "
-        "mxfp4:k1=16,rule=even\n",
+        "mxfp4:k1=16,rule=even\nA unit may take several, each at a rate: mx9+mx6@2+mx4@4\n",
         table.text());
     return kExitDone;
   }

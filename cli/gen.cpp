@@ -4,6 +4,7 @@
 #include "bdr/support/error.h"
 #include "bdr/support/text.h"
 #include "bdr/tb/standalone_bench.h"
+#include "chosen_units.h"
 #include "command.h"
 #include "json_output.h"
 #include "synth_options.h"
@@ -14,7 +15,8 @@ namespace {
 class GenCommand : public Command {
  public:
   void declare(Arguments& arguments) override {
-    arguments.required("format", &format_, "The format, such as mx9 or bdr:m=3,k1=8");
+    arguments.required("format", &format_,
+                       "The format, such as mx9 or bdr:m=3,k1=8, or several, as in mx9+mx6@2");
     arguments.required("-o,--output", &folder_, "The folder to write");
     arguments.option("--name", &top_, "Name of the top module (default: from the format)");
     mapping_.declare(arguments);
@@ -26,7 +28,10 @@ class GenCommand : public Command {
     if (arguments.given("--name") && top_.empty()) {
       throw InputError("--name is empty; give a Verilog identifier, or leave the option out");
     }
-    const UnitConfig unit = choose_unit(arguments);
+    if (!mapping_.period_ns) arguments.refuse({"--timeout"}, "belongs to --period; add that");
+    const UnitConfig asked = make_unit(format_, options_);
+    (void)checked_top(asked, top_);  // A bad name is refused before the long search.
+    const UnitConfig unit = unit_to_generate(arguments, mapping_, asked);
     const Rtl rtl = generate_for(unit, mapping_.options(arguments), top_);
     std::vector<RtlFile> extras =
         handoff_documents(unit, rtl, mapping_.period_ns.value_or(kDefaultPeriodNs));
@@ -37,11 +42,12 @@ class GenCommand : public Command {
                  quote(name));
     }
     if (rtl.loop_is_the_limit() && !mapping_.period_ns) {
-      fmt::print(
-          stderr,
-          "note: the accumulator's one-cycle loop is the slowest stage, so more latency will "
-          "not speed up the clock; use {}--acc port\n",
-          unit.optimize == Optimize::Area ? "--optimize speed or " : "");
+      fmt::print(stderr,
+                 "note: the accumulator's {}loop is the slowest stage, so more latency will "
+                 "not speed up the clock; use {}{}--interleave or --acc port\n",
+                 unit.interleave > 1 ? "" : "one-cycle ",
+                 unit.optimize == Optimize::Area && !unit.stage_delay ? "--optimize speed, " : "",
+                 unit.interleave > 1 ? "a higher " : "");
     }
     if (json_) {
       print_json(Json::array({{{"format", unit.name()},
@@ -59,24 +65,6 @@ class GenCommand : public Command {
   }
 
  private:
-  [[nodiscard]] UnitConfig choose_unit(const Arguments& arguments) const {
-    UnitConfig unit = make_unit(format_, options_);
-    if (!mapping_.period_ns) {
-      arguments.refuse({"--effort", "--timeout", "--wire-load"}, "belongs to --period; add that");
-      if (unit.target != Fabric::Asic || unit.style != Style::Tuned) {
-        arguments.refuse({"--liberty"},
-                         "chooses structures, which only the tuned style for an ASIC has");
-      }
-      if (!arguments.given("--liberty"))
-        arguments.refuse({"--dont-use"}, "needs --liberty or --period");
-      return unit;
-    }
-    (void)checked_top(unit, top_);  // A bad name is refused before the long search.
-    const PeriodFit fit = mapping_.fit(unit, mapping_.options(arguments));
-    if (!fit.limit.empty()) throw Error(kExitCheckFailed, fit.limit);
-    return fit.unit;
-  }
-
   MappingArguments mapping_;
   std::string format_;
   std::string folder_;

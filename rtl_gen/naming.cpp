@@ -1,5 +1,7 @@
 #include "bdr/rtl_gen/naming.h"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 
 #include "bdr/core/ports.h"
@@ -48,19 +50,30 @@ std::string unit_summary(const UnitConfig& unit) {
     return fmt::format("{} to {} quantizer, r={}, latency {}", unit.options().from, unit.a.name,
                        unit.r, unit.latency);
   }
-  const std::string second = unit.options().b.empty() ? "" : " by " + unit.b.name;
-  return fmt::format("{}{} dot product, r={}, f={}{}, latency {}", unit.a.name, second, unit.r,
-                     unit.f, unit.is_exact() ? " (exact)" : "", unit.latency);
+  const UnitOptions options = unit.options();
+  std::vector<std::string> windows;
+  for (const UnitConfig& mode : unit.mode_units()) windows.push_back(std::to_string(mode.f));
+  return fmt::format(
+      "{}{} {}, r={}, f={}{}, latency {}{}", unit.name(),
+      options.b.empty() ? "" : " by " + options.b,
+      unit.is_tile() ? fmt::format("tile of {} dot products", options.tile) : "dot product", unit.r,
+      fmt::join(windows, "/"), unit.is_exact() ? " (exact)" : "", unit.latency,
+      unit.interleave > 1 ? fmt::format(", {} sums interleaved", unit.interleave) : "");
 }
 
-std::string gen_command(const UnitConfig& unit, const std::string& top,
-                        const std::vector<std::string>& library_options) {
+std::vector<std::string> gen_words(const UnitConfig& unit, const std::string& top,
+                                   const std::vector<std::string>& library_options) {
   std::vector<std::string> words = unit.arguments();
   words.insert(words.begin(), {"bdr", "gen"});
   if (top != unit.default_top()) words.insert(words.end(), {"--name", top});
   words.insert(words.end(), library_options.begin(), library_options.end());
+  return words;
+}
+
+std::string gen_command(const UnitConfig& unit, const std::string& top,
+                        const std::vector<std::string>& library_options) {
   // A file's name must end neither a comment line nor a Markdown code span.
-  return replace_all(printable(shell_line(words)), "`", "\\x60");
+  return replace_all(printable(shell_line(gen_words(unit, top, library_options))), "`", "\\x60");
 }
 
 std::string file_header(const UnitConfig& unit, const std::string& top,

@@ -16,6 +16,10 @@ std::string checked_top(const UnitConfig& unit, const std::string& top);
 std::string unit_summary(const UnitConfig& unit);
 
 /// The `bdr gen` command that makes this unit, without its output folder.
+std::vector<std::string> gen_words(const UnitConfig& unit, const std::string& top,
+                                   const std::vector<std::string>& library_options);
+
+/// The same as one line, for a comment or a page.
 std::string gen_command(const UnitConfig& unit, const std::string& top,
                         const std::vector<std::string>& library_options);
 

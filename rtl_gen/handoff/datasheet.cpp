@@ -1,7 +1,9 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
 #include <array>
+#include <bit>
 #include <numeric>
 
 #include "bdr/core/ports.h"
@@ -111,6 +113,43 @@ std::string describe_function(const UnitConfig& unit) {
       describe_window(unit), describe_result(unit), operands);
 }
 
+// The table gives the items that each mode reads of one operand, in the low bits.
+std::string describe_modes(const UnitConfig& unit) {
+  const std::vector<Port> fields = operand_ports(unit);
+  Table table{{"format_i", "format"}, {}};
+  for (const Port& field : fields) table.header.push_back(field.name);
+  std::string functions;
+  for (const UnitConfig& mode : unit.cell().mode_units()) {
+    const std::string code = std::to_string(table.rows.size());
+    functions +=
+        fmt::format("\n\n## Mode {}: `{}`\n\n{}", code, mode.name(), describe_function(mode));
+    table.rows.push_back({code, mode.name()});
+    const std::vector<Port> own = operand_ports(mode);
+    for (const Port& field : fields) {
+      const auto read = std::ranges::find(own, field.name, &Port::name);
+      table.rows.back().push_back(
+          read == own.end() ? "none" : fmt::format("{} × {}", read->count, read->item_bits));
+    }
+  }
+  const bool has_spare_codes = !std::has_single_bit(unit.modes.size());
+  const char* spare = unit.result == ResultType::Int32 ? " A code past the last adds 0."
+                                                       : " A code past the last gives NaN.";
+  return fmt::format(
+      "`format_i` picks the mode of each beat, and the beats of one dot product may differ.{} A "
+      "mode reads these items × bits from the low end of each operand, and ignores the "
+      "rest.\n\n{}{}",
+      has_spare_codes ? spare : "", trim(table.markdown()), functions);
+}
+
+std::string describe_tile(const UnitConfig& unit) {
+  if (!unit.is_tile()) return "";
+  return fmt::format(
+      "Each `a_` port holds {} operands and each `b_` port {}, in equal shares, with operand 0 in "
+      "the lowest bits. Cell (i, j) takes a's operand i and b's operand j, and has word i × {} + j "
+      "of {}`out_result_o`. The control ports serve all cells, and each cell works as follows.\n\n",
+      unit.tile.rows, unit.tile.columns, unit.tile.columns, unit.accumulates() ? "" : "`c_i` and ");
+}
+
 std::string describe_target(const UnitConfig& unit) {
   if (unit.target == Fabric::Asic || unit.style == Style::Reference) return "";
   constexpr std::array kDspUses{"Every product is in LUTs",
@@ -127,7 +166,13 @@ std::string describe_timing(const UnitConfig& unit, const Rtl& rtl) {
                   "t + {}{}.",
                   unit.accumulates() ? "a dot product whose last beat is" : "a beat", unit.latency,
                   unit.backpressure ? ", plus any stalls" : "")};
-  if (unit.accumulates()) {
+  if (unit.interleave > 1) {
+    lines.push_back(fmt::format(
+        "- {0} dot products take turns: a beat continues the sum of the cycle {0} before it, or "
+        "starts "
+        "from +0 if that had `in_last_i`. An idle cycle takes its turn and keeps its sum{1}.",
+        unit.interleave, unit.backpressure ? "; a stalled cycle takes no turn" : ""));
+  } else if (unit.accumulates()) {
     lines.emplace_back("- The beat after one with `in_last_i` starts from +0, with no idle cycle.");
   }
   if (unit.backpressure) {
@@ -141,6 +186,11 @@ std::string describe_timing(const UnitConfig& unit, const Rtl& rtl) {
   lines.push_back(
       fmt::format("- The data registers have {} flip-flops and no reset.",
                   with_commas(std::accumulate(rtl.cut_bits.begin(), rtl.cut_bits.end(), 0.0))));
+  if (unit.load_on_valid) {
+    lines.push_back(fmt::format(
+        "- Each cut{} has one enable and loads only valid beats, so synthesis can gate its clock.",
+        unit.interleave > 1 ? " outside the accumulators' loop" : ""));
+  }
   return fmt::format("{}", fmt::join(lines, "\n"));
 }
 
@@ -164,16 +214,18 @@ std::string datasheet(const UnitConfig& unit, const Rtl& rtl) {
                                port.width() > 1 ? fmt::format(" [{}:0]", port.width() - 1) : "");
   }
   connections.pop_back();
-  return fill_template(resource("rtl_gen/resources/datasheet.md"),
-                       {{"TOP", rtl.top},
-                        {"SUMMARY", unit_summary(unit)},
-                        {"VERSION", std::string(version())},
-                        {"COMMAND", gen_command(unit, rtl.top, rtl.library_options)},
-                        {"TARGET", describe_target(unit)},
-                        {"FUNCTION", describe_function(unit)},
-                        {"PORTS", table.markdown()},
-                        {"TIMING", describe_timing(unit, rtl)},
-                        {"CONNECTIONS", connections}});
+  return fill_template(
+      resource("rtl_gen/resources/datasheet.md"),
+      {{"TOP", rtl.top},
+       {"SUMMARY", unit_summary(unit)},
+       {"VERSION", std::string(version())},
+       {"COMMAND", gen_command(unit, rtl.top, rtl.library_options)},
+       {"TARGET", describe_target(unit)},
+       {"FUNCTION",
+        describe_tile(unit) + (unit.has_modes() ? describe_modes(unit) : describe_function(unit))},
+       {"PORTS", table.markdown()},
+       {"TIMING", describe_timing(unit, rtl)},
+       {"CONNECTIONS", connections}});
 }
 
 }  // namespace bdr

@@ -42,6 +42,14 @@ std::string constraints(const UnitConfig& unit, const Rtl& rtl, double period_ns
 
 }  // namespace
 
+std::vector<Port> operand_ports(const UnitConfig& unit) {
+  std::vector<Port> ports = unit_ports(unit);
+  std::erase_if(ports, [](const Port& port) {
+    return !port.name.starts_with("a_") && !port.name.starts_with("b_");
+  });
+  return ports;
+}
+
 std::vector<RtlFile> handoff_documents(const UnitConfig& unit, const Rtl& rtl, double period_ns) {
   return {{rtl.top + ".core", fusesoc_core(unit, rtl)},
           {rtl.top + ".sdc", constraints(unit, rtl, period_ns)},

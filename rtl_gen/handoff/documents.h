@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "bdr/core/ports.h"
 #include "bdr/rtl_gen/generate.h"
 
 namespace bdr {
@@ -15,6 +16,9 @@ inline constexpr double kDefaultPeriodNs = 10;
 /// the two files of standalone_bench().
 std::vector<RtlFile> handoff_documents(const UnitConfig& unit, const Rtl& rtl,
                                        double period_ns = kDefaultPeriodNs);
+
+/// The `a_` and `b_` ports.
+std::vector<Port> operand_ports(const UnitConfig& unit);
 
 /// One page of Markdown.
 std::string datasheet(const UnitConfig& unit, const Rtl& rtl);

@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "bdr/core/ports.h"
+#include "bdr/rtl_gen/handoff/documents.h"
 #include "bdr/rtl_gen/handoff/options_json.h"
 #include "bdr/rtl_gen/naming.h"
 #include "bdr/support/cache.h"
@@ -16,6 +17,10 @@ namespace {
 
 using ManifestJson = nlohmann::ordered_json;
 
+ManifestJson operands_json(const UnitConfig& unit) {
+  return {{"a", unit.a.canonical_name()}, {"b", unit.b.canonical_name()}};
+}
+
 ManifestJson ports_json(const UnitConfig& unit) {
   ManifestJson ports = ManifestJson::array();
   for (const Port& port : unit_ports(unit)) {
@@ -27,6 +32,24 @@ ManifestJson ports_json(const UnitConfig& unit) {
                      {"meaning", port.meaning}});
   }
   return ports;
+}
+
+// In the order of `format_i`, with the bits that each mode reads of one operand.
+ManifestJson modes_json(const UnitConfig& unit) {
+  ManifestJson modes = ManifestJson::array();
+  for (const UnitConfig& mode : unit.cell().mode_units()) {
+    ManifestJson fields;
+    for (const Port& port : operand_ports(mode)) {
+      fields[port.name] = {{"count", port.count}, {"item_bits", port.item_bits}};
+    }
+    modes.push_back({{"format", mode.name()},
+                     {"r", mode.r},
+                     {"f", mode.f},
+                     {"exact", mode.is_exact()},
+                     {"operands", operands_json(mode)},
+                     {"fields", fields}});
+  }
+  return modes;
 }
 
 std::string dumped(const ManifestJson& manifest) { return manifest.dump(2) + "\n"; }
@@ -71,11 +94,13 @@ std::string manifest_text(const UnitConfig& unit, const Rtl& rtl,
       {"exact", unit.is_exact()},
       {"latency", unit.latency},
       {"options", options_json(unit)},
-      {"operands", {{"a", unit.a.canonical_name()}, {"b", unit.b.canonical_name()}}},
+      {"operands", operands_json(unit)},
       {"packing",
        "item i of a port is port[i*item_bits +: item_bits]; an element's top bit is its sign"},
       {"ports", ports_json(unit)},
       {"register_bits", rtl.cut_bits}};
+  if (unit.has_modes()) manifest["modes"] = modes_json(unit);
+  if (unit.is_tile()) manifest["tile"] = {{"rows", unit.tile.rows}, {"columns", unit.tile.columns}};
   for (const RtlFile& file : files) manifest["files"][file.name] = content_hash({file.text});
   return sealed(manifest);
 }

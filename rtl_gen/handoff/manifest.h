@@ -12,7 +12,7 @@ namespace bdr {
 
 inline constexpr const char* kManifestName = "manifest.json";
 inline constexpr const char* kFileListName = "files.f";
-inline constexpr int kManifestVersion = 2;
+inline constexpr int kManifestVersion = 3;
 
 struct Manifest {
   UnitConfig unit;

@@ -108,7 +108,9 @@ class PipelinePicture {
   void draw_loop(int step_y) {
     shapes_ += fmt::format("<path class=\"wire\" d=\"M{} {}H{}V{}H{}\"/>\n", kCentre, y_ - 14,
                            kLeft - 30, step_y, kLeft);
-    draw_text("width", kLeft - 30, y_, "accumulator");
+    draw_text(
+        "width", kLeft - 30, y_,
+        unit_.interleave > 1 ? fmt::format("{} sums in turn", unit_.interleave) : "accumulator");
   }
 
   const UnitConfig& unit_;

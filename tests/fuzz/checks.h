@@ -82,7 +82,26 @@ inline int check_scripted_folder(std::string_view script) {
   return read;
 }
 
+inline void check_default_top(const UnitConfig& unit) {
+  must_hold(unit.default_top().find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") ==
+                std::string::npos,
+            "the default top is a Verilog identifier");
+}
+
+inline bool check_format_list(std::string_view text) {
+  UnitConfig unit;
+  if (!succeeds_or_is_refused([&] { unit = make_unit(text); })) return false;
+  must_hold(make_unit(unit.name(), unit.options()).arguments() == unit.arguments(),
+            "the name and the options give the unit back");
+  for (const UnitConfig& mode : unit.mode_units()) {
+    must_hold(mode.r <= kLargestLength && mode.r % mode.a.k1 == 0, "blocks fill each mode's beat");
+  }
+  check_default_top(unit);
+  return true;
+}
+
 inline bool check_format_text(std::string_view text) {
+  if (names_modes(text)) return check_format_list(text);
   Format format;
   if (!succeeds_or_is_refused([&] { format = parse_format(text); })) return false;
   const std::string canonical = format.canonical_name();
@@ -92,9 +111,7 @@ inline bool check_format_text(std::string_view text) {
   must_hold(format.element_bits >= 2 && format.element_bits <= 19, "elements are within limits");
   const UnitConfig unit = make_unit(text);
   must_hold(unit.f >= 4, "the default window is legal");
-  must_hold(unit.default_top().find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") ==
-                std::string::npos,
-            "the default top is a Verilog identifier");
+  check_default_top(unit);
   return true;
 }
 

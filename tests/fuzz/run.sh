@@ -43,7 +43,8 @@ for kind in checkpoint index config codes; do
 done
 mkdir -p "$folder/format"
 for name in mx9 bdr:m=3,k1=8,k2=4,d1=5,d2=0 mxfp4:k1=16,rule=even mxfp8_e4m3:rule=rceil nvfp4 \
-  fp8_e4m3 fp8_e5m2fnuz float8_e4m3fn e2m1 bfloat16 tf32 int8 vsq:bits=4,d2=6; do
+  fp8_e4m3 fp8_e5m2fnuz float8_e4m3fn e2m1 bfloat16 tf32 int8 vsq:bits=4,d2=6 mx6@2 \
+  mx9+mx6@2+mx4@4 fp8+mxfp4:k1=16@2+int8+nvfp4@16 bdr:m=3,k1=128+vsq:bits=4,d2=6@3; do
   printf %s "$name" >"$folder/format/$name"
 done
 fuzz format format

@@ -75,6 +75,8 @@ TEST_F(Gen, TheManifestKeepsEveryOption) {
         "fp8_e4m3fnuz -r 2 -f 9 --align exponent --addend window --min-exponent -7",
         "mx6 --sum-rounding zero --sum-bits 5 --nan ones",
         "int4 --result int32 --optimize speed --backpressure",
+        "mx9+mx6@2+mx4@4 -r 32 --latency 6 --interleave 3 --tile 2x3 --stage-delay 40",
+        "fp16+fp8_e4m3@2 --like h100 -r 16 --load-on-valid",
         "mxfp4:rule=even --unit quantizer --from bf16"}) {
     Rtl rtl;
     rtl.top = "dut";
@@ -88,6 +90,28 @@ TEST_F(Gen, TheManifestKeepsEveryOption) {
   }
 }
 
+TEST(Manifest, GivesEachModesPackingAndTheTile) {
+  const auto json =
+      nlohmann::json::parse(manifest_text(parse_unit("mx9+int4@2 --tile 2x3"), {}, {}));
+  EXPECT_EQ(json.at("tile"), nlohmann::json({{"rows", 2}, {"columns", 3}}));
+  ASSERT_EQ(json.at("modes").size(), 2U);
+  EXPECT_EQ(json["modes"][0].at("fields").at("b_scale_i").at("count"), 4);
+  const nlohmann::json elements{{"count", 128}, {"item_bits", 4}};
+  EXPECT_EQ(json["modes"][1].at("fields"),
+            nlohmann::json({{"a_elem_i", elements}, {"b_elem_i", elements}}));
+}
+
+TEST_F(Gen, ReadsAManifestOfVersion2) {
+  gen("int4 -r 2 --latency 3");
+  auto json = nlohmann::json::parse(read_file(folder / kManifestName));
+  json["manifest_version"] = 2;
+  for (const char* key : {"tile", "interleave", "load_on_valid", "stage_delay"}) {
+    EXPECT_EQ(json["options"].erase(key), 1U);
+  }
+  write_file(folder / kManifestName, json.dump());
+  EXPECT_EQ(shell_line(read_manifest(folder).unit.arguments()), "int4 -r 2 --latency 3");
+}
+
 TEST(Datasheet, StatesWhatTheUnitComputes) {
   const std::vector<std::pair<const char*, std::vector<const char*>>> cases{
       {"fp8_e4m3 --like h100",
@@ -97,6 +121,11 @@ TEST(Datasheet, StatesWhatTheUnitComputes) {
       {"nvfp4", {"E2M1", "per 16 elements), which is an E4M3 float"}},
       {"fp8_e5m2fnuz", {"bias 16", "NaN in the place of -0"}},
       {"mxfp4:rule=rceil --unit quantizer", {"by the rule `rceil`"}},
+      {"mx9+mx4@4+int8",
+       {"f=25/25/22", "past the last gives NaN", "256 × 3", "## Mode 2: `int8`",
+        "multiplies 256 elements"}},
+      {"mx6 --tile 2x3 --interleave 4 --load-on-valid",
+       {"tile of 2x3", "word i × 3 + j", "the cycle 4 before it", "gate its clock"}},
       {"mx6 --target ice40 --dsp none", {"`ice40` FPGAs", "Every product is in LUTs"}}};
   for (const auto& [line, phrases] : cases) {
     const std::string page = datasheet(parse_unit(line), {});
@@ -145,7 +174,7 @@ TEST_F(Gen, NeverOverwritesAnEdit) {
 
 TEST_F(Gen, RefusesANewerManifest) {
   gen("int4 -r 2");
-  edit_file(folder / "manifest.json", "\"manifest_version\": 2", "\"manifest_version\": 3");
+  edit_file(folder / "manifest.json", "\"manifest_version\": 3", "\"manifest_version\": 4");
   expect_refused_and_untouched("use a newer bdr");
 }
 
@@ -163,7 +192,8 @@ TEST_F(Gen, TheBenchPassesOnItsOwn) {
        {"bdr:m=2,k1=2 -r 4 --latency 3 --backpressure",
         "fp8 -r 2 --acc port --latency 0 --style reference",
         "mxfp4:k1=2,rule=even --unit quantizer --from fp16",
-        "int4 -r 2 --result int32 --target ice40", "fp16 --like v100 --style reference"}) {
+        "int4 -r 2 --result int32 --target ice40", "fp16 --like v100 --style reference",
+        "int3+fp4_e2m1@2 -r 1 --tile 2x1 --interleave 2 --load-on-valid"}) {
     gen(arguments);
     const ProcessResult result = run_bench();
     EXPECT_TRUE(result.succeeded()) << result.out;
