@@ -4,6 +4,7 @@
 
 #include "bdr/support/choice.h"
 #include "bdr/support/error.h"
+#include "bdr/sweep/periods.h"
 #include "bdr/sweep/space.h"
 #include "command.h"
 #include "sweep_output.h"
@@ -22,21 +23,37 @@ class SweepCommand : public Command {
     arguments.option("--min-qsnr", &output_.min_db,
                      "Print the cheapest design that reaches so many dB");
     arguments.option("--fidelity", &fidelity_, "Rank by qsnr (default) or dot: the unit's own SNR");
-    arguments.flag("--equal-throughput", &equal_throughput_, "Scale each area by 64 / r");
+    arguments.flag("--equal-throughput", &equal_throughput_,
+                   "Scale each area to the baseline's multiplies per beat");
+    arguments.option("--cost", &cost_, "With --period: rank by area (default) or energy");
     arguments.flag("--json", &output_.json, "Print one JSON array, with an object per design");
   }
 
   int run(const Arguments& arguments) override {
     if (output_.folder.empty()) throw InputError("-o needs the name of a folder");
-    const sweep::Study study = sweep::run_sweep({.folder = output_.folder,
-                                                 .designs = designs(arguments),
-                                                 .settings = settings(arguments),
-                                                 .ranking = ranking(),
-                                                 .jobs = jobs_,
-                                                 .slurm = slurm(arguments),
-                                                 .verify = verification(arguments),
-                                                 .remeasure = remeasure_});
-    return print_sweep(study, output_);
+    sweep::SweepRequest request{.folder = output_.folder,
+                                .designs = designs(arguments),
+                                .settings = settings(arguments),
+                                .ranking = ranking(),
+                                .jobs = jobs_,
+                                .slurm = slurm(arguments),
+                                .verify = verification(arguments),
+                                .remeasure = remeasure_};
+    const std::vector<double> periods =
+        periods_ ? sweep::parse_periods(*periods_) : std::vector<double>();
+    if (periods.size() > 1 || sweep::has_periods(request.folder)) {
+      arguments.refuse({"--min-qsnr"}, "picks a design at one clock; name that period's folder");
+      return print_periods(sweep::run_periods(request, periods, !no_reference_), output_);
+    }
+    arguments.refuse({"--no-reference"}, "belongs to a --period with several values");
+    if (!periods.empty()) {
+      if (!request.settings) {
+        request.settings =
+            sweep::Folder(request.folder).read_plan().value_or(sweep::Plan()).settings;
+      }
+      request.settings->synth.period_ns = periods.front();
+    }
+    return print_sweep(sweep::run_sweep(request), output_);
   }
 
  private:
@@ -61,6 +78,10 @@ class SweepCommand : public Command {
                      "A Liberty file of your library (default: osu018, or else generic)");
     arguments.option("--dont-use", &settings_.synth.dont_use, "A pattern of cells to leave out");
     arguments.option("--effort", &effort_, "quick (default), normal or high, as in bdr synth");
+    arguments.option(
+        "--period", &periods_,
+        "Compare at this clock, in ns; several, as in 3.5,5,8, plot area and energy against it");
+    arguments.flag("--no-reference", &no_reference_, "Leave the reference style out of that plot");
     arguments.option("--timeout", &settings_.synth.timeout_seconds, "Seconds for each tool run");
     arguments.option("--input", &settings_.input, "Your tensor, or a file of them, for the QSNR");
     arguments.option("--axis", &settings_.axis, "Its axis that blocks run along (default: -1)");
@@ -137,8 +158,10 @@ class SweepCommand : public Command {
 
   [[nodiscard]] sweep::Ranking ranking() const {
     constexpr std::array<std::string_view, 2> kFidelities{"qsnr", "dot"};
+    constexpr std::array<std::string_view, 2> kCosts{"area", "energy"};
     return {.by_dot_snr = parse_choice<bool>("--fidelity", fidelity_, kFidelities),
-            .equal_throughput = equal_throughput_};
+            .equal_throughput = equal_throughput_,
+            .by_energy = parse_choice<bool>("--cost", cost_, kCosts)};
   }
 
   [[nodiscard]] std::optional<sweep::SlurmOptions> slurm(const Arguments& arguments) const {
@@ -173,15 +196,19 @@ class SweepCommand : public Command {
   std::string executor_ = "local";
   std::string simulator_ = "verilator";
   std::string fidelity_ = "qsnr";
+  std::string cost_ = "area";
+  std::optional<std::string> periods_;
   std::uint64_t beats_ = 0;
   int jobs_ = 0;
   bool verify_ = false;
   bool remeasure_ = false;
+  bool no_reference_ = false;
   bool equal_throughput_ = false;
 };
 
 const bool kSweepRegistered = register_command<SweepCommand>(
-    "sweep", "Explore a design space: fidelity against synthesized cost",
+    "sweep",
+    "Explore a design space: fidelity against synthesized cost, and cost against the clock",
     "bdr sweep --m 2..7 --k1 8..32 --d2 0,1 --min-qsnr 25 -o out");
 
 }  // namespace

@@ -27,6 +27,31 @@ Table sweep_table(const sweep::Study& study, const std::vector<const sweep::Entr
   return table;
 }
 
+// Every design that has figures.
+Table clock_table(std::span<const sweep::Study> studies) {
+  Table table{
+      {"design", "period ns", "latency", "delay ns", studies.front().fidelity_name() + " dB",
+       "area", "area/FP8", "pJ/multiply", "energy/FP8", "cost", ""},
+      {}};
+  for (const sweep::Study& study : studies) {
+    for (const sweep::Entry& entry : study.entries) {
+      const sweep::Point& point = entry.point;
+      if (!point.clocked) continue;
+      const auto ranked = [&](double value, int decimals) {
+        return entry.ranked ? fmt::format("{:.{}f}", value, decimals) : "-";
+      };
+      table.rows.push_back(
+          {sweep::design_name(point.unit) + entry.mark(), fmt::format("{}", study.synth.period_ns),
+           std::to_string(point.built().latency), fmt::format("{:.3f}", point.clocked->delay_ns),
+           ranked(entry.fidelity_db, 2), with_commas(point.area), ranked(entry.area_vs_fp8, 3),
+           fmt::format("{:#.4g}", point.clocked->energy_pj), ranked(entry.energy_vs_fp8, 3),
+           ranked(entry.cost, 3),
+           point.missed() ? "missed" : (entry.on_frontier ? "frontier" : "")});
+    }
+  }
+  return table;
+}
+
 // Lists each failure with its cause, and returns the exit status that they call for.
 int list_sweep_failures(const sweep::Study& study) {
   int status = kExitDone;
@@ -37,8 +62,12 @@ int list_sweep_failures(const sweep::Study& study) {
   if (study.baseline.failed()) {
     list("the fp8 baseline, which every cost needs,", study.baseline.failure, false);
   }
+  if (study.baseline.missed()) {
+    list("the fp8 baseline, which every cost needs,", study.baseline.clocked->limit, true);
+  }
   for (const sweep::Entry& entry : study.entries) {
     const sweep::Point& point = entry.point;
+    if (point.missed()) fmt::print(stderr, "sweep: {}\n", printable(point.clocked->limit));
     if (point.failed()) list(sweep::design_name(point.unit), point.failure, false);
     if (point.verification && !point.verification->failure.empty()) {
       list(sweep::design_name(point.unit), point.verification->failure,
@@ -52,7 +81,8 @@ int list_sweep_failures(const sweep::Study& study) {
 void suggest_ranking(const sweep::Study& study) {
   const auto any = [&](auto test) { return std::ranges::any_of(study.entries, test); };
   if (!study.ranking.equal_throughput && any([&](const sweep::Entry& entry) {
-        return entry.point.unit.r != study.entries.front().point.unit.r;
+        return sweep::beat_multiplies(entry.point.unit) !=
+               sweep::beat_multiplies(study.entries.front().point.unit);
       })) {
     fmt::print(stderr, "sweep: r varies; --equal-throughput compares area per element\n");
   }
@@ -81,8 +111,9 @@ void print_frontier(const sweep::Study& study, const std::string& folder) {
     frontier.push_back(&entry);
     if (entry.point.verification && entry.point.verification->failure.empty()) ++verified;
   }
-  fmt::print("{}\nOn the frontier: {} of {} designs{}\n", sweep_table(study, frontier).text(),
-             frontier.size(), study.entries.size(),
+  const Table table = study.is_clocked() ? clock_table({&study, 1}) : sweep_table(study, frontier);
+  fmt::print("{}\nOn the frontier: {} of {} designs{}\n", table.text(), frontier.size(),
+             study.entries.size(),
              verified > 0 ? fmt::format("; {} passed co-simulation", verified) : "");
   for (const auto& [name, value] : study.conditions) fmt::print("{}: {}\n", name, printable(value));
   fmt::print("Wrote results.csv, pareto.svg and report.html in {}\n", printable(folder));
@@ -97,7 +128,7 @@ bool print_cheapest(const sweep::Study& study, double db, bool json) {
     fmt::print("{}", sweep::results_json(study, cheapest));
   } else {
     fmt::print("{}\n{}\n", sweep_table(study, {cheapest}).text(),
-               sweep::gen_command(cheapest->point.unit, study.synth));
+               sweep::gen_command(cheapest->point.built(), study.synth));
   }
   return cheapest != nullptr;
 }
@@ -118,6 +149,26 @@ int print_sweep(const sweep::Study& study, const SweepOutput& output) {
   suggest_remeasuring(study);
   const int status = list_sweep_failures(study);
   return status == kExitDone && !found ? kExitCheckFailed : status;
+}
+
+int print_periods(std::span<const sweep::Study> studies, const SweepOutput& output) {
+  if (output.json) {
+    fmt::print("{}", sweep::results_json(studies));
+  } else {
+    fmt::print("{}\n", clock_table(studies).text());
+    for (const auto& [name, value] : studies.front().conditions) {
+      if (name == "Library" || name == "Effort") fmt::print("{}: {}\n", name, printable(value));
+    }
+    fmt::print("Wrote period.csv, period.svg and a sweep for each period in {}\n",
+               printable(output.folder));
+  }
+  if (std::fflush(stdout) != 0) throw InputError("cannot write to standard output");
+  int status = kExitDone;
+  for (const sweep::Study& study : studies) {
+    suggest_remeasuring(study);
+    status = std::max(status, list_sweep_failures(study));
+  }
+  return status;
 }
 
 }  // namespace bdr::cli

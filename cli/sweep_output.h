@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 
 #include "bdr/sweep/study.h"
@@ -16,5 +17,8 @@ struct SweepOutput {
 
 /// Prints the results, then each failure with its cause. Returns the exit status.
 int print_sweep(const sweep::Study& study, const SweepOutput& output);
+
+/// The same for sweeps at several periods.
+int print_periods(std::span<const sweep::Study> studies, const SweepOutput& output);
 
 }  // namespace bdr::cli

@@ -180,7 +180,7 @@ Table claim_table(const Study& study) {
 
 std::string claims_markdown(const Study& study) {
   const Table claims = claim_table(study);
-  if (claims.rows.empty()) return "";
+  if (claims.rows.empty() || study.is_clocked()) return "";
   Table conditions{{"measured with", "value"}, {}};
   for (const auto& [name, value] : study.conditions) conditions.rows.push_back({name, value});
   return claims.markdown() + '\n' + conditions.markdown();

@@ -12,14 +12,14 @@
 #include "bdr/support/cache.h"
 #include "bdr/support/error.h"
 #include "bdr/support/text.h"
-#include "bdr/sweep/space.h"
 
 namespace bdr::sweep {
 namespace {
 
 using Stored = nlohmann::json;
 
-constexpr int kFolderVersion = 2;
+// Version 3 added the period, the baseline and a point's clocked figures and undecided modules.
+constexpr int kFolderVersion = 3;
 constexpr const char* kPlanFile = "sweep.json";
 
 void write_stored(const fs::path& file, Stored content) {
@@ -62,21 +62,27 @@ std::string load_path(const Stored& path) {
   return {bytes.begin(), bytes.end()};
 }
 
+Stored store_design(const UnitConfig& unit) {
+  Stored stored = options_json(unit);
+  stored["format"] = unit.name();
+  return stored;
+}
+
+UnitConfig load_design(Stored options) {
+  const auto format = options.at("format").get<std::string>();
+  options.erase("format");
+  return unit_from_json(format, options);
+}
+
 Stored store_designs(const std::vector<UnitConfig>& designs) {
   Stored list = Stored::array();
-  for (const UnitConfig& unit : designs) {
-    list.emplace_back(options_json(unit))["format"] = unit.name();
-  }
+  for (const UnitConfig& unit : designs) list.push_back(store_design(unit));
   return list;
 }
 
 std::vector<UnitConfig> load_designs(const Stored& list) {
   std::vector<UnitConfig> designs;
-  for (Stored options : list) {
-    const auto format = options.at("format").get<std::string>();
-    options.erase("format");
-    designs.push_back(unit_from_json(format, options));
-  }
+  for (const Stored& options : list) designs.push_back(load_design(options));
   return designs;
 }
 
@@ -87,6 +93,7 @@ Stored store_settings(const Settings& settings) {
           {"dont_use", settings.synth.dont_use},
           {"effort", effort_name(settings.synth.effort)},
           {"timeout", settings.synth.timeout_seconds},
+          {"period", settings.synth.period_ns},
           {"input", store_path(settings.input)},
           {"axis", settings.axis},
           {"distribution", settings.samples.distribution},
@@ -105,6 +112,7 @@ Settings load_settings(const Stored& stored) {
   stored.at("dont_use").get_to(settings.synth.dont_use);
   settings.synth.effort = parse_effort(stored.at("effort").get<std::string>());
   stored.at("timeout").get_to(settings.synth.timeout_seconds);
+  settings.synth.period_ns = stored.value("period", 0.0);
   settings.input = load_path(stored.at("input"));
   stored.at("axis").get_to(settings.axis);
   stored.at("distribution").get_to(settings.samples.distribution);
@@ -126,9 +134,16 @@ Stored store_point(const Point& point) {
                  {"bound_db", store_db(point.bound_db)},
                  {"dot_snr_db", store_db(point.dot_snr_db)},
                  {"area", point.area},
+                 {"undecided_modules", point.undecided_modules},
                  {"stages", Stored::array()}});
   for (const StageArea& stage : point.stages) {
     stored["stages"].push_back({{"stage", stage.stage}, {"area", stage.area}});
+  }
+  if (const std::optional<Clocked>& clocked = point.clocked) {
+    stored["clocked"] = {{"unit", store_design(clocked->unit)},
+                         {"delay_ns", clocked->delay_ns},
+                         {"energy_pj", clocked->energy_pj},
+                         {"limit", clocked->limit}};
   }
   if (const std::optional<Verification>& check = point.verification) {
     stored["verification"] = {
@@ -148,6 +163,12 @@ Point load_point(const Stored& stored, const UnitConfig& unit) {
   stored.at("area").get_to(point.area);
   for (const Stored& stage : stored.at("stages")) {
     point.stages.push_back({stage.at("stage").get<std::string>(), stage.at("area").get<double>()});
+  }
+  point.undecided_modules = stored.value("undecided_modules", 0);
+  if (const auto clocked = stored.find("clocked"); clocked != stored.end()) {
+    point.clocked = {load_design(clocked->at("unit")), clocked->at("delay_ns").get<double>(),
+                     clocked->at("energy_pj").get<double>(),
+                     clocked->at("limit").get<std::string>()};
   }
   if (const auto check = stored.find("verification"); check != stored.end()) {
     point.verification = {check->at("beats").get<std::uint64_t>(),
@@ -220,6 +241,7 @@ std::optional<Plan> Folder::read_plan() const {
               {}};
     plan.editions = stored.at("version") == 1 ? std::vector{extract_first_edition(plan)}
                                               : load_editions(stored.at("editions"));
+    if (stored.at("version") >= 3) plan.baseline = load_design(stored.at("baseline"));
     return plan;
   } catch (const Stored::exception&) {
     throw InputError(
@@ -233,6 +255,7 @@ void Folder::write_plan(const Plan& plan) const {
                                    {"conditions", plan.conditions},
                                    {"identity", plan.identity},
                                    {"editions", store_editions(plan.editions)},
+                                   {"baseline", store_design(plan.baseline)},
                                    {"designs", store_designs(plan.designs)}});
 }
 

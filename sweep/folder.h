@@ -7,6 +7,7 @@
 
 #include "bdr/support/descriptor.h"
 #include "bdr/sweep/measure.h"
+#include "bdr/sweep/space.h"
 
 namespace bdr::sweep {
 
@@ -22,6 +23,7 @@ struct Plan {
   Conditions identity;  ///< Meter::identity() of every point in the folder.
   std::vector<UnitConfig> designs;
   std::vector<Edition> editions;  ///< The one that measured last comes first.
+  UnitConfig baseline = baseline_design();
 };
 
 class PointFiles {

@@ -14,6 +14,8 @@
 #include "bdr/support/resources.h"
 #include "bdr/support/table.h"
 #include "bdr/support/text.h"
+#include "bdr/synth/power.h"
+#include "bdr/synth/retimed.h"
 
 namespace bdr::sweep {
 namespace {
@@ -66,6 +68,13 @@ std::string scaling_text(const ScalingOptions& scaling) {
   return text;
 }
 
+void take_areas(const SynthResult& result, Point& point) {
+  point.area = result.area;
+  point.stages = result.stages;
+  point.stages.push_back({"registers", result.register_area});
+  point.undecided_modules = static_cast<int>(result.undecided_modules().size());
+}
+
 }  // namespace
 
 Settings with_absolute_paths(Settings settings) {
@@ -87,6 +96,11 @@ Conditions::value_type unused_cells(const Settings& settings) {
   return {"Cells left out", fmt::format("{}", fmt::join(settings.synth.dont_use, " "))};
 }
 
+Conditions::value_type clock_period(const Settings& settings) {
+  const double period = settings.synth.period_ns;
+  return {"Period", period > 0 ? fmt::format("{} ns", period) : "none"};
+}
+
 Meter::Meter(Settings settings) : settings_(std::move(settings)) {
   settings_.synth.keep_netlist = false;
   const SynthSetup setup = synth_setup(settings_.synth);
@@ -103,6 +117,7 @@ Meter::Meter(Settings settings) : settings_(std::move(settings)) {
   // Random data goes by its recipe, as its last bits may differ between a cluster's nodes.
   if (!settings_.input.empty()) identity_[2].second = "tensors " + data_hash(data_).substr(0, 12);
   identity_.push_back(unused_cells(settings_));
+  if (settings_.synth.period_ns > 0) conditions_.push_back(clock_period(settings_));
   // Naming a library changes the RTL, even if it is the default one.
   const char* rtl = settings_.synth.liberty.empty() ? "generic" : "for the library";
   toolchain_ = {this_bdr(), setup.yosys_version,
@@ -112,7 +127,7 @@ Meter::Meter(Settings settings) : settings_(std::move(settings)) {
 Point Meter::measure(const UnitConfig& unit, int jobs) const {
   try {
     Point point{.unit = unit};
-    measure_area(point, jobs);
+    settings_.synth.period_ns > 0 ? measure_at_clock(point, jobs) : measure_area(point, jobs);
     measure_fidelity(point, jobs);
     return point;
   } catch (const std::exception& error) {
@@ -124,10 +139,28 @@ Point Meter::measure(const UnitConfig& unit, int jobs) const {
 void Meter::measure_area(Point& point, int jobs) const {
   SynthOptions options = settings_.synth;
   options.jobs = jobs;
-  const SynthResult result = synthesize(point.unit, options);
-  point.area = result.area;
-  point.stages = result.stages;
-  point.stages.push_back({"registers", result.register_area});
+  take_areas(synthesize(point.unit, options), point);
+}
+
+// What a design leaves at its default is the search's to choose.
+void Meter::measure_at_clock(Point& point, int jobs) const {
+  const UnitConfig& unit = point.unit;
+  const bool is_tuned = unit.style == Style::Tuned;
+  const double period = settings_.synth.period_ns;
+  SynthOptions options = is_tuned ? settings_.synth : retimed_options(settings_.synth);
+  options.jobs = jobs;
+  options.keep_netlist = true;
+  const OpenChoices open{unit.latency == unit.interleave + 1, !unit.stage_delay};
+  const PeriodFit fit = is_tuned ? fit_period(unit, period, options, {}, open)
+                                 : fit_retimed(unit, period, options, open.latency);
+  take_areas(synthesize(fit.unit, options), point);
+  // Timing may have added buffers to the one stage of a retimed unit.
+  point.stages.front().area += fit.timing.buffered_area - point.area;
+  point.area = fit.timing.buffered_area;
+  const double mhz = 1e3 / std::max(period, fit.timing.delay_ns);
+  point.clocked = {fit.unit, fit.timing.delay_ns,
+                   estimate_power(fit.unit, fit.timing, options, mhz).energy_per_element_pj,
+                   fit.limit};
 }
 
 void Meter::measure_fidelity(Point& point, int jobs) const {
@@ -142,7 +175,8 @@ void Meter::measure_fidelity(Point& point, int jobs) const {
   point.bound_db = qsnr_bound_db(point.unit.a, longest_row);
   const Tensor& largest =
       *std::ranges::max_element(data_, {}, [](const Tensor& one) { return one.values.size(); });
-  const double dot_db = measure_dot_fidelity(point.unit, largest, settings_.scaling, jobs).total_db;
+  const UnitConfig first_mode = point.unit.cell().mode_units().front();
+  const double dot_db = measure_dot_fidelity(first_mode, largest, settings_.scaling, jobs).total_db;
   // Sums that overflow FP32, or are all zero, have no ratio.
   if (dot_db > -HUGE_VAL) point.dot_snr_db = dot_db;
 }

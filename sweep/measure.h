@@ -1,4 +1,4 @@
-// Measuring one design: its synthesized area and its fidelity.
+// Measuring one design: its synthesized area, its fidelity and, at a clock, its energy.
 #pragma once
 
 #include <string>
@@ -40,6 +40,9 @@ const std::string& this_bdr();
 /// The part of a sweep's identity that `--dont-use` sets.
 Conditions::value_type unused_cells(const Settings& settings);
 
+/// The condition that `--period` sets.
+Conditions::value_type clock_period(const Settings& settings);
+
 class Meter {
  public:
   /// Checks the library and the tools, and loads the data. Throws InputError or ToolError.
@@ -58,6 +61,7 @@ class Meter {
 
  private:
   void measure_area(Point& point, int jobs) const;
+  void measure_at_clock(Point& point, int jobs) const;
   void measure_fidelity(Point& point, int jobs) const;
 
   Settings settings_;

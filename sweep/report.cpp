@@ -5,6 +5,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "bdr/rtl_gen/naming.h"
 #include "bdr/support/resources.h"
 #include "bdr/support/table.h"
 #include "bdr/support/text.h"
@@ -31,11 +32,12 @@ Row figure(std::optional<double> value, bool present = true) {
   return *value;
 }
 
-Row design_columns(const UnitConfig& unit) {
+Row design_columns(const Point& point) {
+  const UnitConfig& unit = point.built();
   const Format& format = unit.a;
   const bool is_float = format.element == ElementKind::Float;
-  return {{"design", design_name(unit)},
-          {"format", format.name},
+  return {{"design", design_name(point.unit)},
+          {"format", unit.name()},
           {"family", family_name(format.family)},
           {"element_bits", format.element_bits},
           {"m", format.has_mode() ? Row()
@@ -49,10 +51,21 @@ Row design_columns(const UnitConfig& unit) {
           {"latency", unit.latency}};
 }
 
+Row clock_columns(const Study& study, const Entry& entry) {
+  const Point& point = entry.point;
+  const Clocked clocked = point.clocked.value_or(Clocked());
+  return {{"style", point.unit.options().style},
+          {"period_ns", study.synth.period_ns},
+          {"delay_ns", figure(clocked.delay_ns, !point.failed())},
+          {"energy_per_multiply_pj", figure(clocked.energy_pj, !point.failed())},
+          {"energy_vs_fp8", figure(entry.energy_vs_fp8, entry.ranked)},
+          {"area_logic", figure(point.stage_area("logic"), !point.failed())}};
+}
+
 Row result_row(const Study& study, const Entry& entry) {
   const Point& point = entry.point;
   const bool measured = !point.failed();
-  Row row = design_columns(point.unit);
+  Row row = design_columns(point);
   row.update({{"qsnr_db", figure(point.qsnr_db, measured)},
               {"bound_db", figure(point.bound_db, measured)},
               {"dot_snr_db", figure(point.dot_snr_db, measured)},
@@ -74,10 +87,24 @@ Row result_row(const Study& study, const Entry& entry) {
               {"mismatches", simulated ? Row(check->mismatches) : Row()},
               {"status", measured && !refuted ? "ok" : "failed"},
               {"error", refuted ? check->failure : point.failure},
-              {"command", gen_command(point.unit, study.synth)},
+              {"command", gen_command(point.built(), study.synth)},
               {"measured_by", point.measured_by},
-              {"earlier", point.earlier}});
+              {"earlier", point.earlier},
+              {"effort", effort_name(study.synth.effort)},
+              {"undecided_modules", point.undecided_modules}});
+  if (study.is_clocked()) row.update(clock_columns(study, entry));
+  if (point.missed()) row.update({{"status", "missed"}, {"error", point.clocked->limit}});
   return row;
+}
+
+Row result_rows(std::span<const Study> studies, const Entry* only) {
+  Row rows = Row::array();
+  for (const Study& study : studies) {
+    for (const Entry& entry : study.entries) {
+      if (only == nullptr || only == &entry) rows.push_back(result_row(study, entry));
+    }
+  }
+  return rows;
 }
 
 std::string cell_text(const Row& value) {
@@ -91,10 +118,12 @@ std::string page_data(const Study& study) {
   Row data{{"fidelityKey", study.ranking.by_dot_snr ? "dot_snr_db" : "qsnr_db"},
            {"fidelityName", study.fidelity_name()},
            {"costTitle", study.cost_title()},
+           {"isClocked", study.is_clocked()},
            {"stages", kReportedStages},
            {"conditions", Row::array()},
            {"families", Row::array()},
            {"designs", Row::array()}};
+  if (study.is_clocked()) data["stages"].push_back("logic");
   for (const auto& [name, value] : study.conditions) {
     data["conditions"].push_back({{"name", name}, {"value", value}});
   }
@@ -126,34 +155,32 @@ std::string markup_text(std::string_view text) {
 }
 
 std::string gen_command(const UnitConfig& unit, const SynthOptions& synth) {
-  std::vector<std::string> words = unit.arguments();
-  words.insert(words.begin(), {"bdr", "gen"});
-  if (!synth.liberty.empty() && unit.style == Style::Tuned) {
-    for (const fs::path& file : synth.liberty) words.insert(words.end(), {"--liberty", file});
-    for (const std::string& cells : synth.dont_use)
-      words.insert(words.end(), {"--dont-use", cells});
-  }
-  words.insert(words.end(), {"-o", unit.default_top()});
+  const std::string top = unit.default_top();
+  std::vector<std::string> words =
+      gen_words(unit, top, library_arguments(unit.style == Style::Tuned ? synth : SynthOptions()));
+  words.insert(words.end(), {"-o", top});
   return shell_line(words);
 }
 
-std::string results_csv(const Study& study) {
+std::string results_csv(const Study& study) { return results_csv(std::span(&study, 1)); }
+
+std::string results_csv(std::span<const Study> studies) {
   Table table;
-  const Row columns = result_row(study, {.point = study.baseline});
+  const Row columns = result_row(studies.front(), {.point = studies.front().baseline});
   for (const auto& column : columns.items()) table.header.push_back(column.key());
-  for (const Entry& entry : study.entries) {
+  for (const Row& row : result_rows(studies, nullptr)) {
     std::vector<std::string>& cells = table.rows.emplace_back();
-    for (const Row& value : result_row(study, entry)) cells.push_back(cell_text(value));
+    for (const Row& value : row) cells.push_back(cell_text(value));
   }
   return table.csv();
 }
 
 std::string results_json(const Study& study, const Entry* only) {
-  Row rows = Row::array();
-  for (const Entry& entry : study.entries) {
-    if (only == nullptr || only == &entry) rows.push_back(result_row(study, entry));
-  }
-  return dump_row(rows, 2) + '\n';
+  return results_json(std::span(&study, 1), only);
+}
+
+std::string results_json(std::span<const Study> studies, const Entry* only) {
+  return dump_row(result_rows(studies, only), 2) + '\n';
 }
 
 std::string report_html(const Study& study) {

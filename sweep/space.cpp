@@ -9,6 +9,7 @@
 
 #include "bdr/support/error.h"
 #include "bdr/support/text.h"
+#include "bdr/synth/synth.h"
 
 namespace bdr::sweep {
 namespace {
@@ -169,7 +170,9 @@ std::vector<Format> requested_formats(const SpaceRequest& request) {
   }
   std::vector<Format> formats;
   formats.reserve(request.formats.size() + names.size());
-  for (const std::string& name : request.formats) formats.push_back(parse_format(name));
+  for (const std::string& name : request.formats) {
+    if (!names_modes(name)) formats.push_back(parse_format(name));
+  }
   for (const std::string& name : names) {
     const std::string listed = listed_name(parse_format(name));
     formats.push_back(parse_format(listed.empty() ? name : listed));
@@ -202,6 +205,7 @@ std::vector<UnitOptions> requested_options(const SpaceRequest& request, std::siz
   }
   std::vector<UnitOptions> variants;
   UnitOptions options = request.common;
+  if (!request.latency.empty()) options.given.insert("--latency");
   for (const std::optional<int> r : lengths) {
     for (const std::string& f : windows) {
       for (const int latency : latencies) {
@@ -228,10 +232,19 @@ Space expand(const SpaceRequest& request) {
         "a sweep's cost is the area of standard cells; compare FPGA units with bdr synth --target");
   }
   const std::vector<Format> formats = requested_formats(request);
-  if (formats.empty()) throw InputError("nothing to sweep; give --preset, --m or formats");
-  const std::vector<UnitOptions> variants = requested_options(request, formats.size());
+  const std::size_t lists = std::ranges::count_if(request.formats, names_modes);
+  if (formats.empty() && lists == 0)
+    throw InputError("nothing to sweep; give --preset, --m or formats");
+  const std::vector<UnitOptions> variants = requested_options(request, formats.size() + lists);
   Space space;
   std::set<std::string> seen;
+  const auto add = [&](UnitConfig unit) {
+    if (seen.insert(design_key(unit)).second) space.designs.push_back(std::move(unit));
+  };
+  for (const std::string& name : request.formats) {
+    if (!names_modes(name)) continue;
+    for (const UnitOptions& options : variants) add(make_unit(name, options));
+  }
   std::set<std::pair<std::string, int>> misfits;
   for (const Format& format : formats) {
     for (const UnitOptions& options : variants) {
@@ -240,10 +253,9 @@ Space expand(const SpaceRequest& request) {
         continue;
       }
       try {
-        UnitConfig unit = make_unit(format.name, options);
-        if (seen.insert(design_key(unit)).second) space.designs.push_back(std::move(unit));
+        add(make_unit(format.name, options));
       } catch (const InputError& error) {
-        const bool was_named = &format - formats.data() < std::ssize(request.formats);
+        const bool was_named = &format - formats.data() + lists < request.formats.size();
         if (was_named) throw;
         space.refused.emplace(format.name, error.what());
       }
@@ -267,6 +279,9 @@ std::string design_name(const UnitConfig& unit) {
 UnitConfig canonical_design(UnitConfig unit) {
   unit.a.name = unit.a.canonical_name();
   unit.b.name = unit.b.canonical_name();
+  for (UnitMode& mode : unit.modes) {
+    for (Format* format : {&mode.a, &mode.b}) format->name = format->canonical_name();
+  }
   return unit;
 }
 
@@ -282,6 +297,16 @@ std::string listed_name(const Format& format) {
   return found == names.end() ? "" : found->second;
 }
 
+int beat_multiplies(const UnitConfig& unit) {
+  return unit.r * (unit.has_modes() ? unit.modes.front().rate : 1) * unit.tile.cells();
+}
+
 UnitConfig baseline_design() { return make_unit("fp8"); }
+
+UnitConfig clocked_baseline(const UnitConfig& design) {
+  UnitConfig baseline = fp8_baseline(design);
+  baseline.style = Style::Tuned;
+  return baseline;
+}
 
 }  // namespace bdr::sweep

@@ -13,8 +13,8 @@ namespace bdr::sweep {
 /// `2,4,7`, `2..7` or `8..24:4`. A span of k1, k2 or r without a step doubles.
 struct SpaceRequest {
   std::string preset{};  ///< "paper", "quick" or empty. Ranges replace the preset's own.
-  std::vector<std::string> formats{};
-  std::string m{};  ///< These five span a grid of `bdr` formats.
+  std::vector<std::string> formats{};  ///< Each may be a list, as in `mx9+mx6@2`.
+  std::string m{};                     ///< These five span a grid of `bdr` formats.
   std::string k1{};
   std::string k2{};
   std::string d1{};
@@ -49,7 +49,13 @@ std::string design_key(const UnitConfig& unit);
 /// The name that `bdr formats` lists for the format, or an empty string.
 std::string listed_name(const Format& format);
 
+/// The multiplies of a beat; with several formats, in the first.
+int beat_multiplies(const UnitConfig& unit);
+
 /// What areas are relative to: the default `fp8` unit, of 64 elements.
 UnitConfig baseline_design();
+
+/// The same at a clock, which that unit may not reach: a tuned `fp8` with the options of `design`.
+UnitConfig clocked_baseline(const UnitConfig& design);
 
 }  // namespace bdr::sweep

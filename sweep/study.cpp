@@ -18,12 +18,20 @@ Entry make_entry(Point point, const Point& baseline, Ranking ranking) {
   const Point& own = entry.point;
   entry.memory = memory_cost(own.unit.a);
   const std::optional<double> fidelity = ranking.by_dot_snr ? own.dot_snr_db : own.qsnr_db;
-  if (own.failed() || (baseline.failed() && !own.earlier_fp8_area) || !fidelity) return entry;
+  const bool has_baseline = own.earlier_fp8_area || (!baseline.failed() && !baseline.missed());
+  if (own.failed() || own.missed() || !has_baseline || !fidelity) return entry;
   entry.ranked = true;
   entry.fidelity_db = *fidelity;
   entry.area_vs_fp8 = own.area / own.earlier_fp8_area.value_or(baseline.area);
-  if (ranking.equal_throughput) entry.area_vs_fp8 *= 1.0 * baseline.unit.r / own.unit.r;
-  entry.cost = entry.area_vs_fp8 * entry.memory.vs_fp8;
+  if (ranking.equal_throughput) {
+    entry.area_vs_fp8 *= 1.0 * beat_multiplies(baseline.unit) / beat_multiplies(own.unit);
+  }
+  if (own.clocked) {
+    entry.energy_vs_fp8 =
+        own.clocked->energy_pj /
+        own.earlier_fp8_energy.value_or(baseline.clocked ? baseline.clocked->energy_pj : 0);
+  }
+  entry.cost = (ranking.by_energy ? entry.energy_vs_fp8 : entry.area_vs_fp8) * entry.memory.vs_fp8;
   return entry;
 }
 
@@ -64,6 +72,16 @@ void explain_marks(Study& study) {
   }
 }
 
+void mention_undecided(Study& study) {
+  const auto count = std::ranges::count_if(
+      study.entries, [](const Entry& entry) { return entry.point.undecided_modules > 0; });
+  const bool in_baseline = study.baseline.undecided_modules > 0;
+  if (count == 0 && !in_baseline) return;
+  study.conditions.emplace_back(
+      "Undecided", fmt::format("ABC gave up on a module's check in {} of the designs{}", count,
+                               in_baseline ? " and in the baseline" : ""));
+}
+
 }  // namespace
 
 Study make_study(std::vector<Point> points, Point baseline, Ranking ranking,
@@ -77,6 +95,7 @@ Study make_study(std::vector<Point> points, Point baseline, Ranking ranking,
   });
   mark_frontier(study.entries);
   explain_marks(study);
+  mention_undecided(study);
   return study;
 }
 
@@ -98,14 +117,18 @@ const Entry* Study::cheapest_reaching(double db) const {
 std::string Study::fidelity_name() const { return ranking.by_dot_snr ? "Dot-product SNR" : "QSNR"; }
 
 std::string Study::cost_title() const {
-  return std::string("Cost: area") + (ranking.equal_throughput ? " per 64 elements" : "") +
-         " × memory, relative to the 64-element FP8 unit";
+  const int multiplies = beat_multiplies(baseline.unit);
+  std::string measure = ranking.by_energy ? "energy per multiply" : "area";
+  if (ranking.equal_throughput && !ranking.by_energy) {
+    measure += fmt::format(" per {} elements", multiplies);
+  }
+  return fmt::format("Cost: {} × memory, relative to the {}-element FP8 unit", measure, multiplies);
 }
 
 std::string Study::label(const Entry& entry) const {
   constexpr std::size_t kMostFullyLabelled = 16;
   const UnitConfig& unit = entry.point.unit;
-  const std::string listed = listed_name(unit.a);
+  const std::string listed = unit.has_modes() ? unit.name() : listed_name(unit.a);
   if (listed.empty() && entries.size() > kMostFullyLabelled) return "";
   std::string text = listed.empty() ? unit.name() : listed;
   for (const std::string& option : spelled_options(unit)) {

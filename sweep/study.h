@@ -15,7 +15,8 @@ namespace bdr::sweep {
 /// How designs are compared. The defaults are the paper's. No measurement depends on it.
 struct Ranking {
   bool by_dot_snr = false;        ///< Fidelity is the unit's dot-product SNR, not the QSNR.
-  bool equal_throughput = false;  ///< Area is scaled by 64 / r.
+  bool equal_throughput = false;  ///< Area is scaled to the multiplies of the baseline.
+  bool by_energy = false;         ///< Energy takes the place of area in the cost.
 };
 
 /// Follows the name of a design that an earlier toolchain measured, in every report.
@@ -24,8 +25,9 @@ inline constexpr std::string_view kEarlierMark = " *";
 struct Entry {
   Point point;
   MemoryCost memory{};
-  bool ranked = false;  ///< False when the point or the baseline failed; the rest is then unset.
+  bool ranked = false;  ///< False when it or the baseline failed or missed the period.
   double area_vs_fp8 = 0;
+  double energy_vs_fp8 = 0;  ///< For each multiply. Only at a clock.
   double cost = 0;
   double fidelity_db = 0;
   bool on_frontier = false;
@@ -43,6 +45,7 @@ struct Study {
   Conditions conditions;
   SynthOptions synth{};  ///< A library that it names also shapes the RTL.
 
+  [[nodiscard]] bool is_clocked() const { return synth.period_ns > 0; }
   /// The ranked entry of that design, or null.
   [[nodiscard]] const Entry* find(const UnitConfig& unit) const;
   /// The cheapest design whose fidelity is at least `db`, or null.
@@ -55,7 +58,7 @@ struct Study {
 };
 
 /// A design is on the frontier when no other is as cheap and as faithful, and better in one.
-/// The conditions gain a line for each earlier toolchain.
+/// The conditions gain a line for each earlier toolchain, and one for undecided checks.
 Study make_study(std::vector<Point> points, Point baseline, Ranking ranking = {},
                  Conditions conditions = {});
 

@@ -5,7 +5,7 @@
 
 #include "bdr/support/resources.h"
 #include "bdr/support/text.h"
-#include "bdr/sweep/labels.h"
+#include "bdr/sweep/drawing.h"
 #include "bdr/sweep/plot_style.h"
 #include "bdr/sweep/report.h"
 
@@ -13,7 +13,6 @@ namespace bdr::sweep {
 namespace {
 
 constexpr Box kPlotFrame{70, 104, 1076, 700};  // As drawn in pareto.svg.
-constexpr double kLetterWidth = 7.3;           // Of the labels' monospaced font.
 constexpr double kLabelHeight = 16;
 constexpr int kMostTicks = 9;
 constexpr std::size_t kMostLabels = 60;
@@ -23,16 +22,10 @@ constexpr std::size_t kCrowd = 100;         // With more points, marks are small
 // Cost runs on a logarithmic axis, since it spans two decades or more.
 class Axes {
  public:
-  explicit Axes(const std::vector<const Entry*>& entries) {
-    std::vector<double> costs;
+  explicit Axes(const std::vector<const Entry*>& entries) : cost_(costs_of(entries), 1.35) {
     std::vector<double> fidelities;
     for (const Entry* entry : entries) {
-      costs.push_back(entry->cost);
       if (std::isfinite(entry->fidelity_db)) fidelities.push_back(entry->fidelity_db);
-    }
-    if (!costs.empty()) {
-      low_cost_ = std::ranges::min(costs) / 1.35;
-      high_cost_ = std::ranges::max(costs) * 1.35;
     }
     if (!fidelities.empty()) {
       const auto [low, high] = std::ranges::minmax(fidelities);
@@ -52,58 +45,32 @@ class Axes {
 
   [[nodiscard]] std::string grid() const {
     std::string text;
-    for (const double cost : cost_ticks()) {
-      text += fmt::format(
-          "<path d='M{0:.1f} {1}V{2}'/><text x='{0:.1f}' y='{3}' class='x'>{4:g}</text>\n", x(cost),
-          kPlotFrame.top, kPlotFrame.bottom, kPlotFrame.bottom + 20, cost);
-    }
+    for (const double cost : cost_.ticks()) text += vertical_grid_line(kPlotFrame, x(cost), cost);
     for (auto tick = static_cast<int>(std::ceil(low_db_ / db_step_)); tick * db_step_ <= high_db_;
          ++tick) {
-      const double level = y(tick * db_step_);
-      text +=
-          fmt::format("<path d='M{} {:.1f}H{}'/><text x='{}' y='{:.1f}' class='y'>{:g}</text>\n",
-                      kPlotFrame.left, level, kPlotFrame.right, kPlotFrame.left - 8, level + 4,
-                      tick * db_step_);
+      text += horizontal_grid_line(kPlotFrame, y(tick * db_step_), tick * db_step_);
     }
     return text;
   }
 
  private:
-  [[nodiscard]] std::vector<double> cost_ticks() const {
-    std::vector<double> steps{1, 2, 5};
-    if (high_cost_ < 12 * low_cost_) steps = {1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8};
-    std::vector<double> ticks;
-    for (auto decade = static_cast<int>(std::floor(std::log10(low_cost_)));
-         std::pow(10, decade) <= high_cost_; ++decade) {
-      for (const double step : steps) {
-        const double tick = step * std::pow(10, decade);
-        if (tick >= low_cost_ && tick <= high_cost_) ticks.push_back(tick);
-      }
-    }
-    return ticks;
+  static std::vector<double> costs_of(const std::vector<const Entry*>& entries) {
+    std::vector<double> costs(entries.size());
+    std::ranges::transform(entries, costs.begin(), &Entry::cost);
+    return costs;
   }
   [[nodiscard]] double x(double cost) const {
-    return std::lerp(kPlotFrame.left, kPlotFrame.right,
-                     std::log(cost / low_cost_) / std::log(high_cost_ / low_cost_));
+    return std::lerp(kPlotFrame.left, kPlotFrame.right, cost_.share(cost));
   }
   [[nodiscard]] double y(double db) const {
     return std::lerp(kPlotFrame.bottom, kPlotFrame.top, (db - low_db_) / (high_db_ - low_db_));
   }
 
-  double low_cost_ = 0.1;
-  double high_cost_ = 2;
+  LogAxis cost_;
   double low_db_ = 0;
   double high_db_ = 50;
   double db_step_ = 10;
 };
-
-std::string symbol(const FamilyStyle& style, Spot spot, double radius, std::string_view kind) {
-  return fmt::format(
-      "<use xlink:href='#{}' class='{}' {}='{}' "
-      "transform='translate({:.1f} {:.1f}) scale({})'/>\n",
-      style.shape, kind, kind == "earlier" ? "stroke" : "fill", style.colour, spot.x, spot.y,
-      radius);
-}
 
 class Plot {
  public:
@@ -121,7 +88,8 @@ class Plot {
 
   [[nodiscard]] std::string svg() const {
     return fill_template(resource("sweep/resources/pareto.svg"),
-                         {{"FIDELITY", study_.fidelity_name()},
+                         {{"HEAD", std::string(resource("sweep/resources/plot_head.svg"))},
+                          {"FIDELITY", study_.fidelity_name()},
                           {"COST", study_.cost_title()},
                           {"SUBTITLE", subtitle()},
                           {"LEGEND", legend()},
@@ -141,12 +109,8 @@ class Plot {
   }
 
   [[nodiscard]] std::string subtitle() const {
-    std::string text = fmt::format("Designs: {}", entries_.size());
-    for (const auto& [name, value] : study_.conditions) {
-      if (name != "Library" && name != "Effort" && name != "Data") continue;
-      text += fmt::format("  ·  {}: {}", name, value);
-    }
-    return markup_text(text);
+    return fmt::format("Designs: {}  ·  {}", entries_.size(),
+                       conditions_line(study_, {"Library", "Effort", "Period", "Data"}));
   }
 
   [[nodiscard]] std::string legend() const {
@@ -158,7 +122,7 @@ class Plot {
           })) {
         continue;
       }
-      text += symbol(style, {x, 84}, 5, "key");
+      text += symbol(style.shape, style.colour, {x, 84}, 5, "key");
       text += fmt::format("<text x='{:.0f}' y='88.5'>{}</text>\n", x + 11, style.title);
       x += 44 + kLetterWidth * style.title.size();
     }
@@ -212,8 +176,10 @@ class Plot {
   }
 
   [[nodiscard]] std::string mark(const Entry& entry, double radius, std::string_view kind) const {
-    return symbol(kFamilyStyles.at(static_cast<std::size_t>(entry.point.unit.a.family)),
-                  axes_.spot(entry), radius, entry.point.earlier ? "earlier" : kind);
+    const FamilyStyle& style =
+        kFamilyStyles.at(static_cast<std::size_t>(entry.point.unit.a.family));
+    return symbol(style.shape, style.colour, axes_.spot(entry), radius,
+                  entry.point.earlier ? "earlier" : kind);
   }
 
   [[nodiscard]] std::string marks() const {

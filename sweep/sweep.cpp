@@ -87,15 +87,22 @@ class Sweep {
   // Everything that can be refused is refused before the first write.
   void open_folder() {
     if (request_.slurm) check_slurm(*request_.slurm);
-    const bool is_new = !folder_.read_plan();
+    const std::optional<Plan> stored = folder_.read_plan();
+    const bool is_new = !stored;
     if (is_new && request_.designs.empty()) {
       throw InputError("{} holds no sweep to resume; give --preset quick, --m 2..7 or formats",
                        quote(folder_.path().string()));
     }
     const Settings own = with_absolute_paths(request_.settings.value_or(Settings()));
+    if (request_.ranking.by_energy && (stored ? stored->settings : own).synth.period_ns == 0) {
+      throw InputError("--cost energy needs a sweep at a clock; add --period");
+    }
     if (request_.settings || is_new) make_meter(own);
     folder_.claim();
     plan_ = folder_.read_plan().value_or(Plan());
+    if (plan_.editions.empty() && own.synth.period_ns > 0 && !request_.designs.empty()) {
+      plan_.baseline = clocked_baseline(request_.designs.front());
+    }
     if (meter_) adopt(own, *meter_);
     if (!request_.designs.empty()) {
       std::erase_if(plan_.designs, [&](const UnitConfig& unit) {
@@ -116,7 +123,10 @@ class Sweep {
   }
 
   void adopt(const Settings& settings, const Meter& meter) {
-    if (!plan_.identity.empty()) require_same(folder_, plan_.identity, meter.identity());
+    if (!plan_.identity.empty()) {
+      require_same(folder_, {clock_period(plan_.settings)}, {clock_period(settings)});
+      require_same(folder_, plan_.identity, meter.identity());
+    }
     for (const auto& [number, toolchain] : plan_.editions) {
       if (toolchain.name() != meter.toolchain().name()) continue;
       require_same(folder_, toolchain.conditions(), meter.toolchain().conditions());
@@ -153,8 +163,9 @@ class Sweep {
           Point{.unit = unit, .failure = "its file in points/ is damaged; run the sweep again"});
       point.measured_by = edition.toolchain.name();
       point.earlier = &edition != &plan_.editions.front();
-      if (const auto fp8 = point.earlier ? points.read(baseline_design()) : std::nullopt) {
-        if (!fp8->failed()) point.earlier_fp8_area = fp8->area;
+      if (const auto fp8 = point.earlier ? points.read(plan_.baseline) : std::nullopt) {
+        if (!fp8->failed() && !fp8->missed()) point.earlier_fp8_area = fp8->area;
+        if (fp8->clocked) point.earlier_fp8_energy = fp8->clocked->energy_pj;
       }
       return point;
     }
@@ -180,7 +191,7 @@ class Sweep {
       const Point point = latest_point(unit);
       return !point.failed() && !(point.earlier && request_.remeasure);
     });
-    if (const Point fp8 = latest_point(baseline_design()); fp8.failed() || fp8.earlier) {
+    if (const Point fp8 = latest_point(plan_.baseline); fp8.failed() || fp8.earlier) {
       designs.push_back(fp8.unit);
     }
     return designs;
@@ -189,10 +200,10 @@ class Sweep {
   // An area is only divided by a baseline of the same toolchain, so each edition needs its own.
   void measure(std::vector<UnitConfig> pending) {
     const Meter* meter = pending.empty() ? nullptr : &start_edition();
-    if (!has_figures(latest_points(), baseline_design())) pending.push_back(baseline_design());
+    if (!has_figures(latest_points(), plan_.baseline)) pending.push_back(plan_.baseline);
     pending = distinct(std::move(pending));
     std::vector<UnitConfig> all = plan_.designs;
-    all.push_back(baseline_design());
+    all.push_back(plan_.baseline);
     fmt::print(stderr, "sweep: {} to measure, {} done before, the fp8 baseline included\n",
                pending.size(), distinct(std::move(all)).size() - pending.size());
     if (meter == nullptr) return;
@@ -209,13 +220,21 @@ class Sweep {
     std::vector<Point> points;
     points.reserve(plan_.designs.size());
     for (const UnitConfig& unit : plan_.designs) points.push_back(latest_point(unit));
-    const Point baseline = latest_point(baseline_design());
+    const Point baseline = latest_point(plan_.baseline);
     const Toolchain& toolchain = plan_.editions.front().toolchain;
     Conditions conditions = plan_.conditions;
+    const Effort usual = SynthOptions().effort;
+    for (auto& [name, value] : conditions) {
+      if (name != "Effort" || plan_.settings.synth.effort == usual) continue;
+      value += fmt::format(" (bdr synth defaults to {})", effort_name(usual));
+    }
     conditions.insert(conditions.end(),
                       {{"Synthesis", toolchain.yosys},
                        {"Version", toolchain.bdr},
                        {"FP8 area", baseline.failed() ? "failed" : with_commas(baseline.area)}});
+    if (plan_.settings.synth.period_ns > 0) {
+      conditions.emplace_back("FP8 unit", design_name(baseline.built()));
+    }
     Study study = make_study(std::move(points), baseline, request_.ranking, std::move(conditions));
     study.synth = plan_.settings.synth;
     write_reports(study, folder_.path());
@@ -241,7 +260,7 @@ class Sweep {
     options.jobs = points.size() > 1 ? 1 : request_.jobs;
     SweepProgress progress(points.size());
     parallel_for(points.size(), request_.jobs, [&](std::size_t index) {
-      points[index].verification = co_simulate(points[index].unit, study.synth, options);
+      points[index].verification = co_simulate(points[index].built(), study.synth, options);
       latest_points().write(points[index]);
       progress.advance();
     });

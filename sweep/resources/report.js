@@ -18,6 +18,7 @@ const COLUMNS = [
   {key: "qsnr_db", title: "QSNR dB", show: fixed(2)},
   {key: "dot_snr_db", title: "dot SNR dB", show: fixed(2)},
   {key: "area_vs_fp8", title: "area/FP8", show: fixed(3)},
+  ...(study.isClocked ? [{key: "energy_vs_fp8", title: "energy/FP8", show: fixed(3)}] : []),
   {key: "memory_vs_fp8", title: "memory/FP8", show: fixed(2)},
   {key: "cost", title: "cost", show: fixed(3)},
   {key: "best", title: "frontier", isText: true, show: best => best ? "yes" : ""},
@@ -81,9 +82,12 @@ function refresh() {
   markFrontier(view.shown);
   if (byId("frontier-only").checked) view.shown = view.shown.filter(design => design.best);
   const count = test => view.shown.filter(test).length;
-  const failed = count(design => design.status !== "ok");
+  const tally = status => {
+    const designs = count(design => design.status === status);
+    return designs ? `, ${designs} ${status}` : "";
+  };
   byId("count").textContent = `${view.shown.length} of ${study.designs.length} designs, ` +
-    `${count(design => design.best)} on the frontier` + (failed ? `, ${failed} failed` : "");
+    `${count(design => design.best)} on the frontier` + tally("failed") + tally("missed");
   plot.show(view.shown.filter(design => design.cost !== null), byId("log-cost").checked);
   fillTable();
   select(view.shown.includes(view.selected) ? view.selected : view.shown[0]);
@@ -140,6 +144,9 @@ function figures(design) {
     ["Cost", design.cost, fixed(3)],
     ["Area", design.area, areaText],
     ["Area / FP8", design.area_vs_fp8, fixed(3)],
+    ["Delay", design.delay_ns ?? null, delay => `${delay.toFixed(3)} ns`],
+    ["Energy per multiply", design.energy_per_multiply_pj ?? null, energy => `${energy.toPrecision(3)} pJ`],
+    ["Energy / FP8", design.energy_vs_fp8 ?? null, fixed(3)],
     ["Memory / FP8", design.memory_vs_fp8, fixed(2)],
     ["Bits per element", design.bits_per_element, fixed(3)],
     ["64-byte lines per tile", design.tile_lines, lines => `${lines}, ${Math.round(100 * design.packing)}% full`],

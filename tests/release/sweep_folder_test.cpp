@@ -86,7 +86,7 @@ TEST_F(RecordedSweepWithItsLibrary, GrowsAndMarksWhatIsOldInEveryReport) {
 
   const std::string table = bdr_line("sweep -o sweep").out;
   EXPECT_THAT(table, testing::AllOf(HasSubstr("int2 -r 2 *"), HasSubstr("Marked *: 7 of the")));
-  EXPECT_THAT(report("results.csv"), testing::ContainsRegex("\nint2 -r 2,[^\n]*,true\n"));
+  EXPECT_THAT(report("results.csv"), testing::ContainsRegex("\nint2 -r 2,[^\n]*,true,quick,0\n"));
   EXPECT_THAT(report("pareto.svg"),
               testing::AllOf(HasSubstr(">int2 *<"), HasSubstr(">int4<"), HasSubstr("'earlier'")));
   EXPECT_THAT(report("report.html"),

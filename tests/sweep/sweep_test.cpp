@@ -52,6 +52,49 @@ TEST_F(Sweeps, AFolderGrowsAndAnswersQuestionsWithoutTools) {
   EXPECT_THAT(rows_of(resume("--min-qsnr 99 --json"), kExitCheckFailed), testing::IsEmpty());
 }
 
+TEST_F(Sweeps, TakesTilesAndListsOfFormats) {
+  const std::string options =
+      " -r 2 --tile 1x2 --interleave 2 --result int32 --equal-throughput --json";
+  const nlohmann::json rows = rows_of(sweep("int3@2+int2 INT3@2+int2 int3" + options));
+  ASSERT_EQ(rows.size(), 2U);
+  const nlohmann::json list = row_for(rows, "int3@2+int2");
+  const nlohmann::json lone = row_for(rows, "int3");
+  EXPECT_EQ(list["qsnr_db"], lone["qsnr_db"]);
+  const double fp8_area = synthesize(make_unit("fp8"), {.effort = Effort::Quick}).area;
+  EXPECT_DOUBLE_EQ(list["area_vs_fp8"], list["area"].get<double>() / fp8_area * 64 / 8);
+  EXPECT_DOUBLE_EQ(lone["area_vs_fp8"], lone["area"].get<double>() / fp8_area * 64 / 4);
+  EXPECT_EQ(rows_of(resume("--equal-throughput --json")), rows);
+}
+
+TEST_F(Sweeps, OpensAFolderOfVersion2) {
+  sweep("int2 -r 2");
+  const std::string before = results();
+  for (const fs::path& file : fs::recursive_directory_iterator(folder)) {
+    if (file.extension() != ".json") continue;
+    nlohmann::json stored = nlohmann::json::parse(read_file(file));
+    EXPECT_EQ(std::exchange(stored["version"], 2), 3);
+    EXPECT_EQ(stored.erase("baseline") + stored.erase("undecided_modules"), 1U);
+    if (stored.contains("settings")) stored["settings"].erase("period");
+    write_file(file, stored.dump());
+  }
+  EXPECT_THAT(resume().err, HasSubstr("0 to measure"));
+  EXPECT_EQ(results(), before);
+}
+
+TEST_F(Sweeps, ReportsNameAModuleWhoseCheckWasUndecided) {
+  const std::string unit = "int2 -r 2 --result int32";
+  EXPECT_THAT(sweep(unit).out, testing::Not(HasSubstr("gave up")));
+  use_empty_cache();
+  wrap_tool("yosys-abc",
+            R"sh([ "$3" != check.abc ] || { echo "Networks are UNDECIDED."; exit; })sh");
+  const std::string synth = "synth --effort quick --no-baseline --tile 1x2 " + unit;
+  EXPECT_THAT(bdr_with(synth).out, HasSubstr("gave up on proving the mapping of bdr_dot_int2_"));
+  const int undecided = rows_of(bdr_with(synth + " --json")).at(0)["undecided_modules"];
+  EXPECT_GT(undecided, 0);
+  EXPECT_THAT(sweep(unit + " --tile 1x2").out, HasSubstr("check in 1 of the designs"));
+  EXPECT_THAT(results(), HasSubstr(fmt::format(",quick,{}\n", undecided)));
+}
+
 TEST_F(Sweeps, ResumesAfterAKill) {
   sweep("int2 int3 int4 -r 2");
   const std::string whole = results();
