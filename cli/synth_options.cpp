@@ -1,14 +1,15 @@
 #include "synth_options.h"
 
 #include "bdr/support/error.h"
+#include "bdr/support/text.h"
 
 namespace bdr::cli {
 
 void MappingArguments::declare(Arguments& arguments, bool with_timeout) {
   arguments_.emplace(arguments);
-  arguments.option(
-      "--period", &period_ns,
-      "The least area for this clock period, in ns; finds --latency and --optimize if not given");
+  arguments.option("--period", &period_ns,
+                   "The least area for this clock period, in ns; finds --latency and --stage-delay "
+                   "if not given");
   arguments.option("--liberty", &liberty_,
                    "A Liberty file, plain or gzip; repeat it for a library in several files "
                    "(default: osu018, or else the built-in `generic`)");
@@ -37,13 +38,16 @@ SynthOptions MappingArguments::options(const Arguments& arguments) const {
 }
 
 PeriodFit MappingArguments::fit(const UnitConfig& unit, const SynthOptions& options) const {
+  const auto name = [](const UnitConfig& trial) { return shell_line(trial.arguments()); };
+  const auto start = [&](const UnitConfig& trial) {
+    fmt::print(stderr, "Trying {}\n", name(trial));
+  };
   const auto report = [&](const PeriodFit& trial) {
-    fmt::print(stderr, "{} with --latency {} --optimize {}: {:.3f} ns and area {:.0f} on {}\n",
-               trial.unit.name(), trial.unit.latency, trial.unit.options().optimize,
+    fmt::print(stderr, "{}: {:.3f} ns and area {:.0f} on {}\n", name(trial.unit),
                trial.timing.delay_ns, trial.timing.buffered_area, synth_setup(options).library);
   };
   return fit_period(unit, period_ns.value_or(0), options, report,
-                    {!arguments_->given("--latency"), !arguments_->given("--optimize")});
+                    {!arguments_->given("--latency"), !arguments_->given("--optimize")}, start);
 }
 
 }  // namespace bdr::cli

@@ -4,9 +4,9 @@
 #include <map>
 
 #include "bdr/core/ports.h"
-#include "bdr/rtl_gen/gates/schedule.h"
-#include "bdr/rtl_gen/lower/lowering.h"
+#include "bdr/rtl_gen/gates/word.h"
 #include "bdr/rtl_gen/naming.h"
+#include "bdr/rtl_gen/structures.h"
 #include "bdr/rtl_gen/units/top.h"
 #include "bdr/rtl_gen/verilog/verilog_printer.h"
 #include "bdr/support/text.h"
@@ -56,24 +56,17 @@ PrintOptions print_options(const UnitConfig& unit, const std::string& top,
 
 bdr::Rtl bdr::generate_tuned(const UnitConfig& unit, const std::string& top,
                              const GateCosts& costs) {
-  const words::Design design = words::design_of(unit);
-  hw::Netlist netlist(hw::Target::of(unit, costs));
-  hw::Lowering lowering(netlist);
-  lowering.build(design);
-
-  // With two registers or more, the first is on the inputs. The last is on the outputs.
-  const int last_cycle = std::max(0, unit.latency - 1);
-  const hw::Word results = lowering.bits(design.pipelined);
-  const hw::Schedule plan = schedule(netlist, results, std::min(1, last_cycle), last_cycle);
-  Rtl rtl{top,
-          print_verilog(netlist, plan,
-                        hw::print_options(unit, top, costs.library_options,
-                                          lowering.bits(design.advance).front())),
-          hw::steps_of(netlist, plan),
-          plan.cut_bits,
-          plan.stage_delay,
-          plan.loop_delay,
-          costs.library_options};
+  const auto [netlist, results, advance, plan, area] =
+      hw::circuit_of(unit, words::design_of(unit), costs);
+  Rtl rtl{
+      top,
+      print_verilog(*netlist, plan, hw::print_options(unit, top, costs.library_options, advance)),
+      hw::steps_of(*netlist, plan),
+      plan.cut_bits,
+      plan.stage_delay,
+      plan.loop_delay,
+      costs.library_options,
+      area};
   if (!unit.is_combinational()) rtl.cut_bits.push_back(width_of(results));
   return rtl;
 }

@@ -6,6 +6,7 @@
 #include "bdr/support/error.h"
 #include "bdr/support/parallel.h"
 #include "bdr/support/text.h"
+#include "bdr/synth/closure/plain_adders.h"
 #include "bdr/synth/mapping/anneal.h"
 #include "bdr/synth/mapping/module_mapper.h"
 #include "bdr/synth/mapping/realize.h"
@@ -84,7 +85,8 @@ std::vector<mapping::MappedModule> map_modules(const FlowJob& job,
       return;
     }
     const mapping::MappedModule& mapped = modules[index] =
-        mapping::map_module(module.logic, gates, plan_module(job, module.logic, instances[index]));
+        mapping::map_module(closure::logic_to_map(job.unit, module, gates), gates,
+                            plan_module(job, module.logic, instances[index]));
     if (!job.options.keep_netlist || mapped.folder.empty()) return;
     const fs::path copy = job.work / "modules" / (std::to_string(index) + "_" + module.name);
     make_directories(copy);

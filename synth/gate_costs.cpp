@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <limits>
 
 #include "bdr/logic/truth.h"
 #include "bdr/synth/mapping/gates.h"
@@ -47,6 +48,14 @@ Price cheapest_adder(const GateSet& gates) {
   return {best.cost, slowest_output(gates[best.gate])};
 }
 
+int smallest_register(const GateSet& gates) {
+  int cost = std::numeric_limits<int>::max();
+  for (int gate = 0; gate < gates.size(); ++gate) {
+    if (gates[gate].is_register()) cost = std::min(cost, gates[gate].cost);
+  }
+  return cost;
+}
+
 }  // namespace
 
 GateCosts gate_costs(const Library& library) {
@@ -65,7 +74,8 @@ GateCosts gate_costs(const Library& library) {
           .aoi22 = scaled(cheapest_circuit(gates, (a & b) | (c & d), 3, 2)),
           .xor2 = scaled(cheapest_circuit(gates, a ^ b, 4, 3)),
           .mux2 = scaled(cheapest_circuit(gates, (a & b) | (~a & c), 3, 2, 0b11)),
-          .full_adder = scaled(cheapest_adder(gates))};
+          .full_adder = scaled(cheapest_adder(gates)),
+          .flip_flop_area = scaled({smallest_register(gates), 0}).area};
 }
 
 }  // namespace bdr

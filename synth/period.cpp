@@ -2,153 +2,224 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
-#include <map>
 #include <optional>
+#include <set>
+#include <tuple>
 #include <utility>
+#include <vector>
 
 #include "bdr/support/error.h"
+#include "bdr/support/parallel.h"
 #include "bdr/synth/closure/cell_timing.h"
 
 namespace bdr {
 namespace {
 
-constexpr int kFirstLatency = 2;
 constexpr int kDeepestLatency = 128;
-// Closing timing pays until a stage takes about this share of the delay that the generator expects.
-constexpr double kBestSqueeze = 0.7;
-// With a stage less, closing timing costs at least this many times the area.
-constexpr double kLeastGrowth = 1.5;
+constexpr int kMostRounds = 3;
 
-// Tries the latencies of units that are otherwise the same.
-class LatencySearch {
+// The generator's stage delay that closing timing turns into this period at a fair price.
+double fair_stage_delay(double period_ns, const SynthOptions& options) {
+  constexpr double kRegisterDelays = 3.5;
+  constexpr double kSqueeze = 1.6;  // Measured on MX6 at 3.5 ns.
+  constexpr double kShortest = 8;
+  const double gate_ns = closure::basic_delay(load_library(options.liberty, options.dont_use));
+  return std::max(kShortest, kSqueeze * (period_ns / gate_ns - kRegisterDelays));
+}
+
+// A unit, and what the generator expects of it.
+struct Proposal {
+  UnitConfig unit;
+  int stage_delay = 0;  // That was asked for.
+  Rtl rtl;              // Without its files.
+
+  [[nodiscard]] bool fits() const {
+    return rtl.stage_delay <= stage_delay || (!unit.stage_delay && rtl.loop_is_the_limit());
+  }
+  [[nodiscard]] auto outline() const {
+    return std::tuple(unit.latency, rtl.stage_delay, rtl.loop_delay, rtl.estimated_area);
+  }
+};
+
+// Picks a unit for a stage delay by the generator's estimates alone.
+class Proposer {
  public:
-  // A unit of `area_to_beat` is already known.
-  LatencySearch(UnitConfig unit, const SynthOptions& options, double area_to_beat,
-                std::function<void(const PeriodFit&)> on_trial)
-      : unit_(std::move(unit)),
-        options_(options),
-        least_area_(area_to_beat),
-        on_trial_(std::move(on_trial)) {}
+  Proposer(UnitConfig unit, const SynthOptions& options, const OpenChoices& open)
+      : unit_(std::move(unit)), options_(options), open_(open) {}
 
-  void try_given_latency() {
-    if (may_win(unit_.latency, 0)) meets(unit_.latency);
+  [[nodiscard]] Proposal best(double stage_delay) const {
+    if (unit_.stage_delay) return at_best_latency(*unit_.stage_delay, true);
+    if (open_.optimize || unit_.optimize == Optimize::Speed)
+      return at_best_latency(stage_delay, true);
+    return unhurried(stage_delay);
   }
 
-  void run() {
-    const double gate_delay =
-        closure::basic_delay(load_library(options_.liberty, options_.dont_use));
-    int latency = first_within(options_.period_ns / kBestSqueeze / gate_delay, kFirstLatency);
-    int failed = kFirstLatency - 1;
-    while (may_win(latency, 0) && !meets(latency)) {
-      if (stage_delay(latency) <= stage_delay(kDeepestLatency)) return;
-      failed = latency;
-      latency = first_within(stage_delay(latency) * options_.period_ns / last_delay_, latency + 1);
-    }
-    // Fewer stages save registers, and more stages save fast gates.
-    const int start = latency;
-    const auto added_area = [&] { return std::max(0.0, last_area_ - unclosed_area(latency)); };
-    while (shallower(latency) > failed &&
-           may_win(shallower(latency), kLeastGrowth * added_area()) && wins(shallower(latency))) {
-      latency = shallower(latency);
-    }
-    if (latency < start) return;
-    while (stage_delay(latency) > stage_delay(kDeepestLatency) && may_win(deeper(latency), 0) &&
-           wins(deeper(latency))) {
-      latency = deeper(latency);
-    }
+  // With the structures of `--optimize area`, whose estimate takes every carry to be slow.
+  [[nodiscard]] Proposal unhurried(double stage_delay) const {
+    constexpr double kSlowerEstimate = 1.3;
+    return at_best_latency(kSlowerEstimate * stage_delay, false);
   }
 
  private:
-  static int shallower(int latency) { return latency - 1 - latency / 12; }
-  static int deeper(int latency) { return std::min(kDeepestLatency, latency + 1 + latency / 12); }
-
-  [[nodiscard]] UnitConfig at_latency(int latency) const {
+  [[nodiscard]] Proposal at(int latency, int stage_delay, bool picks_structures) const {
     UnitOptions options = unit_.options();
     options.latency = latency;
-    return make_unit(unit_.name(), options);
+    if (picks_structures) options.stage_delay = stage_delay;
+    if (open_.optimize) options.optimize = "area";
+    Proposal proposal{make_unit(unit_.name(), options), stage_delay, {}};
+    proposal.rtl = generate_for(proposal.unit, options_);
+    proposal.rtl.files.clear();
+    return proposal;
   }
 
-  // By the generator's model, in delays of a NAND.
-  double stage_delay(int latency) {
-    if (!estimates_.contains(latency))
-      estimates_[latency] = generate_for(at_latency(latency), options_).stage_delay;
-    return estimates_[latency];
-  }
-
-  // The lowest latency from `low` on whose stages are that short, or as short as any can be.
-  int first_within(double delay, int low) {
-    if (stage_delay(low) <= delay) return low;
-    delay = std::max(delay, stage_delay(kDeepestLatency));
-    for (int high = kDeepestLatency; low < high;) {
-      const int middle = std::min((low + high) / 2, 2 * low);
-      if (stage_delay(middle) <= delay) {
-        high = middle;
-      } else {
-        low = middle + 1;
-      }
+  // The least latency that fits, and then more while that lets enough structures shrink.
+  [[nodiscard]] Proposal at_best_latency(double delay, bool picks_structures) const {
+    constexpr double kLongest = 100'000;
+    const int stage_delay = static_cast<int>(std::lround(std::clamp(delay, 1.0, kLongest)));
+    const auto at_latency = [&](int latency) { return at(latency, stage_delay, picks_structures); };
+    if (!open_.latency) return at_latency(unit_.latency);
+    Proposal best = at_latency(unit_.interleave + 1);
+    while (!best.fits() && best.unit.latency < kDeepestLatency) {
+      const int stages = best.unit.latency - 1;
+      const auto needed = static_cast<int>(std::ceil(stages * best.rtl.stage_delay / stage_delay));
+      Proposal deeper = at_latency(std::clamp(needed + 1, stages + 2, kDeepestLatency));
+      if (deeper.rtl.stage_delay >= best.rtl.stage_delay) return best;
+      best = std::move(deeper);
     }
-    return low;
+    while (picks_structures && best.unit.latency < kDeepestLatency) {
+      Proposal deeper = at_latency(best.unit.latency + 1);
+      if (!deeper.fits() || deeper.rtl.estimated_area >= best.rtl.estimated_area) break;
+      best = std::move(deeper);
+    }
+    return best;
   }
-
-  [[nodiscard]] double unclosed_area(int latency) const {
-    SynthOptions options = options_;
-    options.period_ns = 0;
-    return synthesize(at_latency(latency), options).area;
-  }
-
-  // Mapping takes a fraction of the time of closing timing, which seldom saves area.
-  [[nodiscard]] bool may_win(int latency, double added_area) const {
-    return std::isinf(least_area_) || unclosed_area(latency) + added_area < least_area_;
-  }
-
-  bool meets(int latency) {
-    const UnitConfig unit = at_latency(latency);
-    const PeriodFit fit{unit, analyze_timing(unit, synthesize(unit, options_), options_), ""};
-    on_trial_(fit);
-    last_delay_ = fit.timing.delay_ns;
-    last_area_ = fit.timing.buffered_area;
-    if (last_delay_ > options_.period_ns) return false;
-    least_area_ = std::min(least_area_, last_area_);
-    return true;
-  }
-
-  bool wins(int latency) { return meets(latency) && last_area_ == least_area_; }
 
   UnitConfig unit_;
   const SynthOptions& options_;
-  double least_area_;
-  std::function<void(const PeriodFit&)> on_trial_;
-  double last_delay_ = 0;
-  double last_area_ = 0;
-  std::map<int, double> estimates_;
+  OpenChoices open_;
 };
 
-std::string limit_of(const PeriodFit& fastest, double period_ns, const OpenChoices& open) {
-  const UnitConfig& unit = fastest.unit;
-  const char* faster = unit.optimize == Optimize::Area ? "--optimize speed, " : "";
-  std::string cause =
-      "the delay of a register and the few gates behind it limits it; use a longer period or a "
-      "faster library";
-  const bool loop_is_late = fastest.timing.loop_ns > period_ns;
-  if (!open.latency && !(loop_is_late && generate(unit).loop_is_the_limit())) {
-    cause = fmt::format("its stages are too long; use {}a higher --latency, or a longer period",
-                        faster);
-  } else if (unit.accumulates()) {
-    cause = fmt::format(
-        "the accumulator's one-cycle loop ({:.3g} ns) {}; use {}--acc port, or a longer period",
-        fastest.timing.loop_ns, loop_is_late ? "limits it" : "sets how finely the rest is cut",
-        faster);
+// Closes timing on a few proposals side by side, in rounds of shorter stages until one is in time.
+class PeriodSearch {
+ public:
+  PeriodSearch(const UnitConfig& unit, const SynthOptions& options, const OpenChoices& open,
+               const std::function<void(const PeriodFit&)>& on_trial,
+               const std::function<void(const UnitConfig&)>& on_start)
+      : proposer_(unit, options, open),
+        options_(options),
+        open_(open),
+        on_trial_(on_trial),
+        on_start_(on_start) {}
+
+  // A round tries `stage_delay` times each of `scales`.
+  void run(double stage_delay, const std::vector<double>& scales, int rounds) {
+    constexpr double kLeastStep = 0.82;
+    for (int round = 0; round < rounds && !is_met() && !(best_ && loop_is_late()); ++round) {
+      std::vector<Proposal> proposals(scales.size());
+      parallel_for(scales.size(), options_.jobs,
+                   [&](std::size_t i) { proposals[i] = proposer_.best(stage_delay * scales[i]); });
+      if (round == 0 && open_.optimize && scales.size() > 1) {
+        // On a slow clock the unit may need no faster structure at all.
+        Proposal plain = proposer_.unhurried(stage_delay);
+        if (plain.rtl.stage_delay <= plain.stage_delay &&
+            plain.unit.latency <= proposals.front().unit.latency) {
+          proposals.back() = std::move(plain);
+        }
+      }
+      if (!try_all(std::move(proposals), stage_delay, scales)) return;
+      stage_delay *= std::min(kLeastStep, options_.period_ns / best_->fit.timing.delay_ns);
+    }
   }
-  return fmt::format("{} cannot meet {} ns: at best {:.4g} ns, at latency {}; {}", unit.name(),
-                     period_ns, fastest.timing.delay_ns, unit.latency, cause);
-}
+
+  [[nodiscard]] bool is_met() const {
+    return best_ && best_->fit.timing.delay_ns <= options_.period_ns;
+  }
+  [[nodiscard]] double best_stage_delay() const { return best_->stage_delay; }
+  [[nodiscard]] PeriodFit result() const {
+    PeriodFit fit = best_->fit;
+    if (is_met()) return fit;
+    fit.limit =
+        fmt::format("{} cannot meet {} ns: at best {:.4g} ns, at latency {}; {}", fit.unit.name(),
+                    options_.period_ns, fit.timing.delay_ns, fit.unit.latency, cause());
+    return fit;
+  }
+
+ private:
+  struct Trial {
+    Proposal proposal;
+    double stage_delay = 0;
+    PeriodFit fit{};
+  };
+
+  // False if all were tried before.
+  bool try_all(std::vector<Proposal> proposals, double stage_delay,
+               const std::vector<double>& scales) {
+    std::vector<Trial> trials;
+    for (std::size_t i = 0; i < proposals.size(); ++i) {
+      if (!tried_.insert(proposals[i].outline()).second) continue;
+      if (on_start_) on_start_(proposals[i].unit);
+      trials.push_back({std::move(proposals[i]), stage_delay * scales[i]});
+    }
+    parallel_for(trials.size(), options_.jobs, [&](std::size_t i) {
+      const UnitConfig& unit = trials[i].proposal.unit;
+      trials[i].fit = {unit, analyze_timing(unit, synthesize(unit, options_), options_), ""};
+    });
+    const auto rank = [&](const Trial& trial) {
+      const TimingReport& timing = trial.fit.timing;
+      return std::pair(std::max(options_.period_ns, timing.delay_ns), timing.buffered_area);
+    };
+    for (const Trial& trial : trials) {
+      if (on_trial_) on_trial_(trial.fit);
+      if (!best_ || rank(trial) < rank(*best_)) best_ = trial;
+    }
+    return !trials.empty();
+  }
+
+  // Shorter stages cannot help then: a loop that exceeds its stage delay is as fast as it gets.
+  // OpenSTA times only a loop of one cycle alone.
+  [[nodiscard]] bool loop_is_late() const {
+    const Proposal& proposal = best_->proposal;
+    return proposal.rtl.loop_is_the_limit() && proposal.rtl.loop_delay > proposal.stage_delay &&
+           (proposal.unit.interleave > 1 || best_->fit.timing.loop_ns > options_.period_ns);
+  }
+
+  [[nodiscard]] std::string cause() const {
+    const auto& [unit, timing, limit] = best_->fit;
+    const bool is_unhurried = unit.optimize == Optimize::Area && !unit.stage_delay;
+    const char* faster = is_unhurried ? "--optimize speed, " : "";
+    if (loop_is_late()) {
+      // Turns that share the loop's delay without hurrying it.
+      constexpr double kRoom = 1.3;
+      const int turns = static_cast<int>(
+          std::ceil(kRoom * unit.interleave * timing.delay_ns / options_.period_ns));
+      return fmt::format(
+          "the accumulator's {} limits it; use {}--interleave {}, --acc port, or a longer period",
+          unit.interleave > 1 ? fmt::format("loop of {} cycles", unit.interleave)
+                              : fmt::format("one-cycle loop ({:.3g} ns)", timing.loop_ns),
+          faster, turns);
+    }
+    if (!open_.latency) {
+      return fmt::format("its stages are too long; use {}a higher --latency, or a longer period",
+                         faster);
+    }
+    return "the delay of a register and the few gates behind it limits it; use a longer period or "
+           "a faster library";
+  }
+
+  Proposer proposer_;
+  const SynthOptions& options_;
+  OpenChoices open_;
+  const std::function<void(const PeriodFit&)>& on_trial_;
+  const std::function<void(const UnitConfig&)>& on_start_;
+  std::set<std::tuple<int, double, double, double>> tried_;
+  std::optional<Trial> best_;
+};
 
 }  // namespace
 
 PeriodFit fit_period(const UnitConfig& unit, double period_ns, const SynthOptions& options,
-                     const std::function<void(const PeriodFit&)>& on_trial,
-                     const OpenChoices& open) {
+                     const std::function<void(const PeriodFit&)>& on_trial, const OpenChoices& open,
+                     const std::function<void(const UnitConfig&)>& on_start) {
   if (!(period_ns > 0)) throw InputError("--period must be above 0 ns, not {}", period_ns);
   if (unit.style == Style::Reference) {
     throw InputError(
@@ -164,26 +235,13 @@ PeriodFit fit_period(const UnitConfig& unit, double period_ns, const SynthOption
   clocked.keep_netlist = true;
   clocked.period_ns = period_ns;
 
-  const auto rank = [&](const PeriodFit& fit) {
-    return std::pair(std::max(period_ns, fit.timing.delay_ns), fit.timing.buffered_area);
-  };
-  std::optional<PeriodFit> best;
-  const auto search = [&](Optimize optimize, double area_to_beat) {
-    UnitConfig variant = unit;
-    variant.optimize = optimize;
-    LatencySearch latencies(variant, clocked, area_to_beat, [&](const PeriodFit& trial) {
-      if (on_trial) on_trial(trial);
-      if (!best || rank(trial) < rank(*best)) best = trial;
-    });
-    open.latency ? latencies.run() : latencies.try_given_latency();
-  };
-  search(open.optimize ? Optimize::Speed : unit.optimize, std::numeric_limits<double>::infinity());
-  if (best->timing.delay_ns > period_ns) {
-    best->limit = limit_of(*best, period_ns, open);
-  } else if (open.optimize) {
-    search(Optimize::Area, best->timing.buffered_area);
-  }
-  return *best;
+  constexpr double kBolder = 1.08;
+  PeriodSearch lone(unit.is_tile() ? unit.cell() : unit, clocked, open, on_trial, on_start);
+  lone.run(fair_stage_delay(period_ns, options), {1, kBolder}, kMostRounds);
+  if (!unit.is_tile()) return lone.result();
+  PeriodSearch tile(unit, clocked, open, on_trial, on_start);
+  tile.run(lone.best_stage_delay(), {1}, lone.is_met() ? kMostRounds : 1);
+  return tile.result();
 }
 
 }  // namespace bdr

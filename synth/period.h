@@ -17,14 +17,16 @@ struct PeriodFit {
 /// The unit options that a search may change.
 struct OpenChoices {
   bool latency = true;
-  bool optimize = false;
+  bool optimize = false;  ///< Whether Optimize::Area may get a stage delay, as Speed always does.
 };
 
-/// The generator's delay model proposes latencies from 2 up. Each trial is synthesized with
-/// SynthOptions::period_ns and timed, and `on_trial` is told of it.
+/// The generator's estimates propose latencies and stage delays; a stage delay that the unit has
+/// stays. Each trial is synthesized with SynthOptions::period_ns and timed, two at a time, and
+/// `on_start` and `on_trial` are told of it. A tile starts from what suits a lone unit.
 /// Throws InputError for the reference style, whose registers are not placed.
 PeriodFit fit_period(const UnitConfig& unit, double period_ns, const SynthOptions& options,
                      const std::function<void(const PeriodFit&)>& on_trial = {},
-                     const OpenChoices& open = {});
+                     const OpenChoices& open = {},
+                     const std::function<void(const UnitConfig&)>& on_start = {});
 
 }  // namespace bdr

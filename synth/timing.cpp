@@ -20,6 +20,8 @@ namespace {
 
 constexpr double kTrialPeriodNs = 100;
 
+bool has_short_loop(const UnitConfig& unit) { return unit.accumulates() && unit.interleave == 1; }
+
 // The flip-flops behind out_result_o.
 std::vector<std::string> result_registers(const CellNetlist& netlist, const Library& library) {
   std::vector<bool> is_result(netlist.net_count, false);
@@ -55,7 +57,7 @@ std::string timing_script(const UnitConfig& unit, const CellNetlist& netlist,
     }
   }
   const std::vector<std::string> loop =
-      unit.accumulates() ? result_registers(netlist, library) : std::vector<std::string>();
+      has_short_loop(unit) ? result_registers(netlist, library) : std::vector<std::string>();
   const Cell& buffer = library.cells[fanout_cell(library)];
   return flow_script("timing.tcl",
                      {{"TOP", netlist.top},
@@ -110,10 +112,10 @@ TimingReport analyze_timing(const UnitConfig& unit, const SynthResult& result,
               .log = work / "timing.log",
               .timeout_seconds = options.timeout_seconds});
     const std::vector<double> periods =
-        read_periods(work / "timing.log", unit.accumulates() ? 2 : 1);
+        read_periods(work / "timing.log", has_short_loop(unit) ? 2 : 1);
     write_file(work / "timing.txt",
                fmt::format("delay_ns {}\nloop_ns {}\nbuffered_area {:.6f}\n", periods.front(),
-                           unit.accumulates() ? periods.back() : 0, netlist.area(library)));
+                           has_short_loop(unit) ? periods.back() : 0, netlist.area(library)));
   });
   std::istringstream figures(read_file(report.folder / "timing.txt"));
   std::string label;

@@ -9,7 +9,7 @@ namespace bdr {
 
 struct TimingReport {
   double delay_ns = 0;       ///< The shortest clock period; for latency 0, input to output.
-  double loop_ns = 0;        ///< The same for the accumulator's loop alone; 0 without one.
+  double loop_ns = 0;        ///< The same for an accumulator's one-cycle loop; 0 without one.
   double buffered_area = 0;  ///< Of the netlist that was timed, which has buffers.
   fs::path folder;           ///< In the cache: that netlist, the script and the paths.
 };

@@ -4,6 +4,8 @@
 #include <deque>
 #include <utility>
 
+#include "bdr/rtl_gen/asic/prefix_adder.h"
+
 namespace bdr::hw {
 namespace {
 
@@ -34,30 +36,6 @@ Bit parity(const Word& bits) {
   const int half = width_of(bits) / 2;
   const Bit low = parity(slice(bits, 0, half));
   return low ^ parity(slice(bits, half, width_of(bits) - half));
-}
-
-// Sklansky's parallel prefix. The lowest column may hold a third bit, the carry in.
-Word prefix_add(const std::vector<Word>& columns) {
-  const int width = static_cast<int>(columns.size());
-  Word differ;
-  Word generate;
-  for (const Word& column : columns) {
-    const Word bits = resized(column, 3);
-    const AdderOutputs adder = full_adder(bits[0], bits[1], bits[2], 0);
-    differ.push_back(adder.sum);
-    generate.push_back(adder.carry);
-  }
-  Word propagate = differ;
-  for (int span = 1; span < width; span *= 2) {
-    for (int i = 0; i < width; ++i) {
-      if ((i & span) == 0) continue;
-      const int below = (i & -span) - 1;
-      generate[i] = generate[i] | (propagate[i] & generate[below]);
-      propagate[i] = propagate[i] & propagate[below];
-    }
-  }
-  for (int i = 1; i < width; ++i) differ[i] = differ[i] ^ generate[i - 1];
-  return differ;
 }
 
 }  // namespace
@@ -123,12 +101,11 @@ BitHeap& BitHeap::assume(const Range& range) {
   return *this;
 }
 
-bool BitHeap::for_speed() const { return std::ranges::any_of(columns_, wants_speed); }
-
 Number BitHeap::sum() const { return {low_bits(range_.width()), range_}; }
 
 Word BitHeap::low_bits(int width) const {
-  const bool fast = for_speed();
+  const Pace pace = pace_of(concat(columns_));
+  const bool fast = pace != Pace::Small;
   std::vector<Word> columns = columns_;
   columns.resize(width);
   std::int64_t constant = 0;
@@ -142,20 +119,22 @@ Word BitHeap::low_bits(int width) const {
     constant >>= 1;
     columns[i] = i + 1 == width ? Word{parity(bits)} : compress_column(bits, height, true, carries);
   }
-  if (fast) return prefix_add(columns);
+  constexpr int kLeanSpareLevels = 2;
+  if (fast) return prefix_add(columns, pace == Pace::Lean ? kLeanSpareLevels : 0);
   Word result;
   for (const Word& column : columns) result.push_back(column.empty() ? kZero : column.front());
   return result;
 }
 
 std::array<Word, 2> BitHeap::two_rows() const {
+  const bool fast = wants_speed(concat(columns_));
   std::array<Word, 2> rows;
   Word carries;
   for (std::size_t i = 0; i < columns_.size() || !carries.empty(); ++i) {
     const Word bits =
         concat({i < columns_.size() ? columns_[i] : Word(), std::exchange(carries, {})});
     // Half adders remove no bit. They only keep carries from rippling.
-    const Word left = resized(compress_column(bits, 2, for_speed(), carries), 2);
+    const Word left = resized(compress_column(bits, 2, fast, carries), 2);
     rows[0].push_back(left[0]);
     rows[1].push_back(left[1]);
   }

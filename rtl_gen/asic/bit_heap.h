@@ -35,7 +35,6 @@ class BitHeap {
  private:
   void place(Bit bit, int column);
   void place_constant(std::int64_t value, int column);
-  [[nodiscard]] bool for_speed() const;
 
   std::vector<Word> columns_;
   std::vector<std::int64_t> constant_;  // A signed count for each column.

@@ -32,27 +32,12 @@ Word count_leading(const Word& word, Bit sign, int shift_bits, const std::option
   return named("leading", ~leading_one_bits(stops));
 }
 
-struct Comparison {
-  Bit greater;
-  Bit at_least;
-};
-
-Comparison compare(const Word& a, const Word& b) {
-  if (a.size() == 1) return {a[0] & ~b[0], a[0] | ~b[0]};
-  const int half = width_of(a) / 2;
-  const int rest = width_of(a) - half;
-  const Comparison low = compare(slice(a, 0, half), slice(b, 0, half));
-  const Comparison high = compare(slice(a, half, rest), slice(b, half, rest));
-  return {high.greater | (high.at_least & low.greater),
-          high.greater | (high.at_least & low.at_least)};
-}
-
 Word tournament(std::vector<Word> values) {
   while (values.size() > 1) {
     std::vector<Word> winners;
     for (std::size_t i = 0; i + 1 < values.size(); i += 2) {
-      winners.push_back(named(
-          "larger", mux(compare(values[i], values[i + 1]).greater, values[i], values[i + 1])));
+      winners.push_back(
+          named("larger", mux(greater(values[i], values[i + 1]), values[i], values[i + 1])));
     }
     if (values.size() % 2 == 1) winners.push_back(values.back());
     values = std::move(winners);

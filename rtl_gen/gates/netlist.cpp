@@ -61,16 +61,25 @@ Word Netlist::fanin(int node) const {
   return bits;
 }
 
+int Netlist::graced_input(int node) const {
+  if (op(node) != logic::Op::Sum && op(node) != logic::Op::Carry) return 0;
+  const auto arrival = [&](logic::Lit in) { return places[in.node()].arrival; };
+  return std::ranges::max(graph_[node].fanins(), {}, arrival).node();
+}
+
 Bit Netlist::add_gate(logic::Op op, Bit a, Bit b, Bit c) {
   const logic::Lit result = graph_.gate(op, {a.literal(), b.literal(), c.literal()});
   for (int node = static_cast<int>(places.size()); node < size(); ++node) {
     const std::span<const logic::Lit> fanins = graph_[node].fanins();
     const bool is_carry = graph_[node].op == logic::Op::Carry;
     Place place{.module = places[fanins.back().node()].module, .group = is_carry ? node - 1 : node};
+    const int graced = graced_input(node);
     for (const logic::Lit in : fanins) {
       if (places[in.node()].module != place.module)
         throw std::logic_error("a gate spans two modules");
-      place.arrival = std::max(place.arrival, places[in.node()].arrival);
+      place.arrival =
+          std::max(place.arrival,
+                   places[in.node()].arrival - (in.node() == graced ? target_.adder_grace() : 0));
     }
     place.arrival += target_.delay(is_carry ? logic::Op::Sum : graph_[node].op);
     places.push_back(place);
@@ -84,6 +93,9 @@ Bit Netlist::add_source(Place place) {
     for (const Bit source : place.sources)
       place.arrival = std::max(place.arrival, source.arrival());
   }
+  // Earlier cycles can prepare all else, so structures in a loop are shaped for the loop's paths.
+  constexpr double kLongAfterTheInputs = 4096;
+  if (place.role == Role::Register && target_.for_speed) place.arrival = kLongAfterTheInputs;
   if (place.group == 0) place.group = size();
   places.push_back(std::move(place));
   return {this, graph_.input()};

@@ -138,6 +138,8 @@ class Netlist {
   [[nodiscard]] Bit bit(int node) const;
   /// A gate's inputs or a port's sources. That of a Carry is its Sum.
   [[nodiscard]] Word fanin(int node) const;
+  /// The node that comes last to a full adder, and gets Target::adder_grace(). For other gates, 0.
+  [[nodiscard]] int graced_input(int node) const;
 
   Bit add_gate(logic::Op op, Bit a, Bit b, Bit c);
   /// A port or a register. Without a group, it forms its own.

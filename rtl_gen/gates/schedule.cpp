@@ -3,13 +3,11 @@
 #include <algorithm>
 #include <compare>
 
+#include "bdr/rtl_gen/gates/delays.h"
 #include "bdr/rtl_gen/gates/min_cut.h"
 
 namespace bdr::hw {
 namespace {
-
-// Delays are whole ticks, so that forward and backward passes agree exactly.
-constexpr int kTicksPerNand = 20;
 
 struct Moment {
   int cycle = 0;
@@ -26,7 +24,7 @@ class Scheduler {
         fanins_(netlist.size()),
         readers_(netlist.size()),
         is_result_(netlist.size()),
-        delay_(netlist.size()),
+        in_loop_(netlist.size()),
         cycle_(netlist.size(), -1) {
     for (const Bit bit : results) is_result_[bit.node()] = true;
     for (int node = netlist.size() - 1; node > 0; --node) {
@@ -46,15 +44,19 @@ class Scheduler {
       std::ranges::reverse(group);
       order_.insert(order_.end(), group.begin(), group.end());
     }
-    estimate_delays();
     for (const int node : order_) {
+      in_loop_[node] = place(node).role == Role::Register ||
+                       std::ranges::any_of(fanins_[node], [&](int in) { return in_loop_[in]; });
       if (place(node).role == Role::Input && place(node).module == kTopModule) cycle_[node] = 0;
     }
   }
 
-  Schedule run() {
+  Schedule run(std::optional<int> allowed_delay) {
+    delays_ = estimate_delays(netlist_, readers_, allowed_delay.has_value());
     if (first_cycle_ < last_cycle_) {
-      period_ = shortest_period();
+      // Given cycles to spare before it, only the loop limits the period.
+      if (allowed_delay) loop_period_ = shortest_period(0, netlist_.size());
+      period_ = shortest_period(allowed_delay.value_or(0) * kTicksPerNand, 0);
       const std::vector<Moment> latest = moments(backward_, readers_, 0, 0);
       for (int cycle = first_cycle_; cycle < last_cycle_; ++cycle) fill_cycle(cycle, latest);
     }
@@ -62,12 +64,9 @@ class Scheduler {
       if (cycle_[node] < 0) cycle_[node] = last_cycle_;
     }
     move_registers_outward();
-    Schedule plan{cycle_,
-                  cycle_,
-                  last_cycle_,
-                  std::vector<int>(last_cycle_),
-                  longest_path(false),
-                  longest_path(true)};
+    Schedule plan{cycle_, cycle_, last_cycle_, std::vector<int>(last_cycle_), longest_path(false)};
+    loop_period_ = 0;
+    plan.loop_delay = longest_path(true);
     for (const int node : order_) {
       int& last = plan.last_read[node];
       for (const int reader : readers_[node]) last = std::max(last, cycle_[reader]);
@@ -87,26 +86,18 @@ class Scheduler {
     return netlist_.modules[place(node).module];
   }
 
-  // A gate pays for all that it drives, through any number of ports.
-  void estimate_delays() {
-    std::vector<int> load(netlist_.size());
-    for (const int node : std::vector(order_.rbegin(), order_.rend())) {
-      int outside = 0;
-      for (const int reader : readers_[node]) {
-        if (place(reader).role == Role::Output) {
-          outside = std::max(outside, load[reader]);
-        } else if (netlist_.op(reader) != logic::Op::Carry) {
-          load[node] += place(reader).role == Role::Input ? load[reader] : 1;
-        }
-      }
-      load[node] += outside;
-      double delay =
-          module(node).whole_cost ? 0 : netlist_.target().delay(netlist_.op(node), load[node]);
-      if (place(node).role == Role::Output) {
-        delay = module(fanins_[node].front()).whole_cost.value_or(GateCost{}).delay;
-      }
-      delay_[node] = static_cast<int>(kTicksPerNand * delay);
-    }
+  // A loop that cannot keep the period counts as if its gates were that much faster.
+  [[nodiscard]] int hurried(int node, int ticks) const {
+    if (loop_period_ <= period_ || !in_loop_[node]) return ticks;
+    return static_cast<int>(std::int64_t{ticks} * period_ / loop_period_);
+  }
+  [[nodiscard]] int delay(int node) const { return hurried(node, delays_[node].ticks); }
+
+  // When `node` can start, if a neighbour on either side is done at `ticks`.
+  [[nodiscard]] int start_after(int node, int neighbour, int ticks) const {
+    const int reader = std::max(node, neighbour);
+    if (delays_[reader].graced_input != std::min(node, neighbour)) return ticks;
+    return std::max(0, ticks - hurried(reader, delays_[reader].grace));
   }
 
   // When each undecided node can be done if work starts in `first`, and that on registers their
@@ -115,6 +106,12 @@ class Scheduler {
                                             const Neighbours& before, int first,
                                             int register_cycle) const {
     std::vector<Moment> done(netlist_.size());
+    const auto ready = [&](int node, Moment start) {
+      for (const int other : before[node]) {
+        start = std::max(start, {done[other].cycle, start_after(node, other, done[other].ticks)});
+      }
+      return start;
+    };
     for (const Group& group : groups) {
       if (cycle_[group.front()] >= 0) continue;
       int cycle = 0;
@@ -122,17 +119,14 @@ class Scheduler {
         Moment start{first, 0};
         if (place(node).role == Role::Register)
           start.cycle = std::max(first, register_cycle - place(node).lead);
-        for (const int other : before[node]) start = std::max(start, done[other]);
-        if (start.ticks + delay_[node] > period_) start = {start.cycle + 1, 0};
-        done[node] = {start.cycle, start.ticks + delay_[node]};
+        start = ready(node, start);
+        if (start.ticks + delay(node) > period_) start = {start.cycle + 1, 0};
+        done[node] = {start.cycle, start.ticks + delay(node)};
         cycle = std::max(cycle, start.cycle);
       }
       // The whole group is in the cycle of its last node.
-      for (const int node : group) {
-        Moment start{cycle, 0};
-        for (const int other : before[node]) start = std::max(start, done[other]);
-        done[node] = {cycle, start.ticks + delay_[node]};
-      }
+      for (const int node : group)
+        done[node] = {cycle, ready(node, {cycle, 0}).ticks + delay(node)};
     }
     return done;
   }
@@ -141,16 +135,24 @@ class Scheduler {
     return moments(groups_, fanins_, cycle, last_cycle_);
   }
 
-  int shortest_period() {
-    int low = std::ranges::max(delay_);
-    int high = 0;
-    for (const int delay : delay_) high += delay;
+  int shortest_period(int least, int spare_cycles) {
+    const int last_cycle = last_cycle_ + spare_cycles;
+    const auto fits = [&](int period) {
+      period_ = period;
+      return std::ranges::max(moments(groups_, fanins_, first_cycle_, last_cycle)).cycle <=
+             last_cycle;
+    };
+    int low = std::max(least, 1);
+    for (const int node : order_) low = std::max(low, delays_[node].ticks);
+    if (fits(low)) return low;
+    int high = 2 * low;
+    for (; !fits(high); high *= 2) low = high;
     while (low < high) {
-      period_ = low + (high - low) / 2;
-      if (std::ranges::max(earliest_moments(first_cycle_)).cycle <= last_cycle_) {
-        high = period_;
+      const int middle = low + (high - low) / 2;
+      if (fits(middle)) {
+        high = middle;
       } else {
-        low = period_ + 1;
+        low = middle + 1;
       }
     }
     return low;
@@ -215,9 +217,10 @@ class Scheduler {
       int start = only_from_registers && place(node).role != Role::Register ? -1 : 0;
       for (const int other : fanins_[node]) {
         if (ticks[other] >= 0)
-          start = std::max(start, cycle_[other] == cycle_[node] ? ticks[other] : 0);
+          start = std::max(
+              start, cycle_[other] == cycle_[node] ? start_after(node, other, ticks[other]) : 0);
       }
-      if (start >= 0) ticks[node] = start + delay_[node];
+      if (start >= 0) ticks[node] = start + delay(node);
     }
     return static_cast<double>(std::max(0, std::ranges::max(ticks))) / kTicksPerNand;
   }
@@ -226,20 +229,23 @@ class Scheduler {
   int first_cycle_;
   int last_cycle_;
   int period_ = 0;
+  int loop_period_ = 0;
   std::vector<int> order_;  // The needed nodes, each after its fan-in.
   std::vector<Group> groups_;
   std::vector<Group> backward_;
   Neighbours fanins_;
   Neighbours readers_;
   std::vector<bool> is_result_;
-  std::vector<int> delay_;
+  std::vector<NodeDelay> delays_;
+  std::vector<bool> in_loop_;
   std::vector<int> cycle_;
 };
 
 }  // namespace
 
-Schedule schedule(const Netlist& netlist, const Word& results, int first_cycle, int last_cycle) {
-  return Scheduler(netlist, results, first_cycle, last_cycle).run();
+Schedule schedule(const Netlist& netlist, const Word& results, int first_cycle, int last_cycle,
+                  std::optional<int> allowed_delay) {
+  return Scheduler(netlist, results, first_cycle, last_cycle).run(allowed_delay);
 }
 
 }  // namespace bdr::hw

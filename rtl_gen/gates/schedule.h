@@ -1,6 +1,7 @@
 // Assigns each gate to a clock cycle: the shortest period first, then the narrowest cuts.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "bdr/rtl_gen/gates/netlist.h"
@@ -19,6 +20,9 @@ struct Schedule {
 
 /// Schedules the logic behind `results`. The top's inputs are in cycle 0 and logic starts in
 /// `first_cycle`. The results are in `last_cycle`, and an existing register its lead before it.
-Schedule schedule(const Netlist& netlist, const Word& results, int first_cycle, int last_cycle);
+/// With `allowed_delay`, cycles may take that long to get narrower cuts, and a loop that takes
+/// longer neither slows the other cycles nor counts in `stage_delay`.
+Schedule schedule(const Netlist& netlist, const Word& results, int first_cycle, int last_cycle,
+                  std::optional<int> allowed_delay = {});
 
 }  // namespace bdr::hw

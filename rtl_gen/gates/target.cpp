@@ -28,7 +28,7 @@ class NewLogic {
     std::ranges::reverse(nodes_);
   }
 
-  [[nodiscard]] double cell_area(const GateCosts& cells) const {
+  [[nodiscard]] double cell_area(const GateCosts& cells, bool all_copies) const {
     // What an AND gate adds when it takes in no, one or two others, as AOI21 and AOI22 cells do.
     const double nand = cells.nand2.area;
     const std::array compound{nand, std::min(nand, cells.aoi21.area - nand),
@@ -37,15 +37,17 @@ class NewLogic {
     double area = 0;
     for (const int node : nodes_) {
       const logic::Op op = netlist_.op(node);
-      if (op == logic::Op::Xor) area += cells.xor2.area;
-      if (op == logic::Op::Mux) area += cells.mux2.area;
-      if (op == logic::Op::Sum) area += cells.full_adder.area;
+      const int copies =
+          all_copies ? netlist_.modules[netlist_.places[node].module].total_copies : 1;
+      if (op == logic::Op::Xor) area += copies * cells.xor2.area;
+      if (op == logic::Op::Mux) area += copies * cells.mux2.area;
+      if (op == logic::Op::Sum) area += copies * cells.full_adder.area;
       if (op != logic::Op::And) continue;
       const auto absorbed = std::ranges::count_if(netlist_.fanin(node), [&](Bit bit) {
         return bit.inverted() && uses(bit.node()) == 1 && is_plain_and[bit.node() - first_];
       });
       is_plain_and[node - first_] = absorbed == 0;
-      area += compound.at(absorbed);
+      area += copies * compound.at(absorbed);
     }
     return area;
   }
@@ -99,13 +101,29 @@ class NewLogic {
 
 Target Target::of(const UnitConfig& unit, const GateCosts& costs) {
   const bool for_speed = unit.optimize == Optimize::Speed;
-  if (unit.target == Fabric::Asic) return {for_speed, costs};
+  if (unit.target == Fabric::Asic) return {for_speed || unit.stage_delay, costs};
   return {for_speed, {}, unit.target == Fabric::Xilinx ? kXilinx7 : kIce40, unit.dsp};
 }
 
 double Target::area(const Netlist& netlist, int first_node, const Word& outputs) const {
   const NewLogic gates(netlist, first_node, outputs);
-  return fpga ? gates.lut_area(fpga->lut_inputs) : gates.cell_area(cells);
+  return fpga ? gates.lut_area(fpga->lut_inputs) : gates.cell_area(cells, false);
+}
+
+double Target::total_area(const Netlist& netlist, const Word& outputs) const {
+  return NewLogic(netlist, 1, outputs).cell_area(cells, true);
+}
+
+double Target::delay_price(const std::string& module) const {
+  // About what a register cut costs for each NAND2 delay of a short cycle.
+  constexpr double kNandsPerDelay = 20;
+  return fpga || pace(module) != Pace::Fast ? 0 : kNandsPerDelay * cells.nand2.area;
+}
+
+Pace Target::pace(const std::string& module) const {
+  if (!for_speed) return Pace::Small;
+  const auto found = slowed.find(module);
+  return found == slowed.end() ? Pace::Fast : found->second;
 }
 
 double Target::summand_area() const { return fpga ? 1 : cells.full_adder.area; }
@@ -113,12 +131,20 @@ double Target::summand_area() const { return fpga ? 1 : cells.full_adder.area; }
 double Target::delay(logic::Op op, int fanout) const {
   // Many ANDs end inside a compound cell.
   constexpr double kAndShare = 0.8;
-  constexpr double kPerDoubledLoad = 0.6;
-  const double load = fanout > 1 ? kPerDoubledLoad * std::log2(fanout) : 0;
+  const double load = load_delay(fanout);
   if (op == logic::Op::And) return kAndShare + load;
   if (op == logic::Op::Xor) return cells.xor2.delay / cells.nand2.delay + load;
   if (op == logic::Op::Mux) return cells.mux2.delay / cells.nand2.delay + load;
   return op == logic::Op::Sum ? cells.full_adder.delay / cells.nand2.delay + load : 0;
+}
+
+double Target::load_delay(int fanout) {
+  constexpr double kPerDoubledLoad = 0.6;
+  return fanout > 1 ? kPerDoubledLoad * std::log2(fanout) : 0;
+}
+
+double Target::adder_grace() const {
+  return for_speed ? std::min(delay(logic::Op::Xor), delay(logic::Op::Sum) / 2) : 0;
 }
 
 GateCost Target::carry_chain(int bits) const {

@@ -3,15 +3,35 @@
 #include <algorithm>
 
 namespace bdr::hw {
+namespace {
+
+struct Comparison {
+  Bit greater;
+  Bit at_least;
+};
+
+Comparison compare(const Word& a, const Word& b) {
+  if (a.size() == 1) return {a[0] & ~b[0], a[0] | ~b[0]};
+  const int half = width_of(a) / 2;
+  const int rest = width_of(a) - half;
+  const Comparison low = compare(slice(a, 0, half), slice(b, 0, half));
+  const Comparison high = compare(slice(a, half, rest), slice(b, half, rest));
+  return {high.greater | (high.at_least & low.greater),
+          high.greater | (high.at_least & low.at_least)};
+}
+
+}  // namespace
 
 Netlist* netlist_of(const Word& word) {
   const auto variable = std::ranges::find(word, false, &Bit::is_constant);
   return variable == word.end() ? nullptr : variable->netlist();
 }
 
-bool wants_speed(const Word& word) {
-  const Netlist* netlist = netlist_of(word);
-  return netlist != nullptr && netlist->target().for_speed;
+Pace pace_of(const Word& word) {
+  const auto bit = std::ranges::find(word, false, &Bit::is_constant);
+  if (bit == word.end()) return Pace::Small;
+  const Netlist& netlist = *bit->netlist();
+  return netlist.target().pace(netlist.modules[netlist.places[bit->node()].module].name);
 }
 
 Word constant_word(std::uint64_t value, int width) {
@@ -99,6 +119,7 @@ Bit any(const Word& word) {
 Bit all(const Word& word) { return ~any(~word); }
 
 Bit at_least(const Word& a, const Word& b) {
+  if (wants_speed(concat({a, b}))) return ~compare(b, a).greater;
   Bit result = kOne;
   for (int i = 0; i < width_of(a); ++i) result = full_adder(a[i], ~b.at(i), result, 0).carry;
   return result;

@@ -12,8 +12,10 @@ inline int width_of(const Word& word) { return static_cast<int>(word.size()); }
 
 /// The netlist that the word's bits belong to, or null if all are constant.
 Netlist* netlist_of(const Word& word);
+/// That of the module which the word is in.
+Pace pace_of(const Word& word);
 /// Whether logic on this word should spend area on short paths.
-bool wants_speed(const Word& word);
+inline bool wants_speed(const Word& word) { return pace_of(word) != Pace::Small; }
 
 Word constant_word(std::uint64_t value, int width);
 /// Of the lowest 64 bits of a constant word.
@@ -38,8 +40,9 @@ Word mux(Bit select, const Word& if_set, Word if_clear);
 
 Bit any(const Word& word);
 Bit all(const Word& word);
-/// Compares unsigned words of one width.
+/// These compare unsigned words of one width.
 Bit at_least(const Word& a, const Word& b);
+inline Bit greater(const Word& a, const Word& b) { return ~at_least(b, a); }
 /// Bit i is any() of the bits below i.
 Word any_below(const Word& word);
 

@@ -82,7 +82,7 @@ Lowered asic_sum(const Site& site, const LoweredSum& sum) {
 
   // Tools give a `+` lookahead carries, whose area starts to count in a wider adder.
   constexpr int kWidestOperator = 32;
-  const bool suits_operator = target.fpga || (!target.for_speed && sum.width <= kWidestOperator);
+  const bool suits_operator = target.fpga || (!wants_speed(bits) && sum.width <= kWidestOperator);
   if (suits_operator && std::ranges::all_of(terms, &LoweredTerm::is_word)) {
     std::vector<Word> operands;
     operands.reserve(terms.size() + 1);

@@ -118,9 +118,7 @@ class Lowering::Builder {
   Lowered operator()(const op::OnesComplement& /*op*/) const {
     return Lowered::of({plain(0), in_[1].bit(), in_[1].bit(), node_.range});
   }
-  Lowered operator()(const op::Cheapest& /*op*/) const {
-    return lowering_.cheapest_of(node_.operands);
-  }
+  Lowered operator()(const op::Cheapest& /*op*/) const { return lowering_.cheapest_of(node_); }
 
   Lowered operator()(const op::SumOfProducts& op) const {
     LoweredSum sum{{}, op.constant, op.pending, node_.range, node_.width};
@@ -205,7 +203,10 @@ void Lowering::instantiate(const words::ModuleBody& body) {
 }
 
 // Each trial first forgets what the one before it built.
-Lowered Lowering::cheapest_of(const std::vector<words::Value>& alternatives) {
+Lowered Lowering::cheapest_of(const words::Node& node) {
+  const std::vector<words::Value>& alternatives = node.operands;
+  const auto chosen = std::ranges::find(ways_, &node, &Way::node);
+  if (chosen != ways_.end()) return lowered(alternatives[chosen->index]);
   const std::size_t known = history_.size();
   const auto known_outputs = outputs_;
   std::vector<std::function<Lowered()>> ways;
@@ -217,9 +218,11 @@ Lowered Lowering::cheapest_of(const std::vector<words::Value>& alternatives) {
       return lowered(alternative);
     });
   }
-  return cheapest<Lowered>(netlist_, ways, [](const Lowered& result) {
+  const std::size_t index = cheapest_index<Lowered>(netlist_, ways, [](const Lowered& result) {
     return concat({result.bits, result.carries});
   });
+  ways_.push_back({&node, index});
+  return ways[index]();
 }
 
 void Lowering::build(const words::Design& design) {

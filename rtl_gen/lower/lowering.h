@@ -10,10 +10,19 @@
 
 namespace bdr::hw {
 
+/// The operand that is built for an op::Cheapest.
+struct Way {
+  const words::Node* node = nullptr;
+  std::size_t index = 0;
+};
+
 /// Builds each value when it is first read, so what nothing reads is never built.
 class Lowering {
  public:
-  explicit Lowering(Netlist& netlist) : netlist_(netlist), top_(netlist), module_(&top_) {}
+  /// Follows `ways`, and appends those that it has to choose itself.
+  explicit Lowering(Netlist& netlist, std::vector<Way> ways = {})
+      : netlist_(netlist), ways_(std::move(ways)), top_(netlist), module_(&top_) {}
+  [[nodiscard]] const std::vector<Way>& ways() const { return ways_; }
 
   /// The bits of a value of the top module.
   Word bits(const words::Value& value) { return lowered(value).bits; }
@@ -24,9 +33,10 @@ class Lowering {
   class Builder;
   Lowered lowered(const words::Value& value);
   void instantiate(const words::ModuleBody& body);
-  Lowered cheapest_of(const std::vector<words::Value>& alternatives);
+  Lowered cheapest_of(const words::Node& node);
 
   Netlist& netlist_;
+  std::vector<Way> ways_;
   Submodule top_;
   Submodule* module_;
   std::map<const words::Node*, Lowered> values_;

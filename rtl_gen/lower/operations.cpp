@@ -38,7 +38,8 @@ Lowered lower(const Site& site, const op::AtLeast& /*op*/, const Operands& opera
   const Lowered b = leaf.input(operands[1], "b");
   leaf.describe(fmt::format("at_least_o = {} >= {}", a.name, b.name));
   const Word result = leaf.output("at_least_o", Word{at_least(a.bits, b.bits)});
-  leaf.print_as({"@0@ >= @1@", {a.bits, b.bits}, result});
+  if (site.parent.netlist().target().fpga || !wants_speed(a.bits))
+    leaf.print_as({"@0@ >= @1@", {a.bits, b.bits}, result});
   return {result};
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <optional>
 
 #include "bdr/rtl_gen/units/element.h"
 
@@ -72,48 +73,101 @@ RawSum add_in_wide_window(const Summands& in) {
                          in.c.exponent))};
 }
 
-// s is normalized first, so the smaller side is shifted under the larger in a narrow window.
-// Leaving out steps of the normalizer saves more than the few bits that it adds to the window.
-RawSum add_in_narrow_window(const Summands& in, int shift_bits, int skipped_bits) {
-  Value s_sign = named("s_sign", in.s.is_negative());
-  const int s_bits = std::max(1, in.s.range().value_bits());
-  const int largest_shift = (1 << shift_bits) - (1 << skipped_bits);
-  const int slack = std::max((1 << skipped_bits) - 1, s_bits - largest_shift);
-  Normalized s =
-      normalize("s_normal", resized(in.s, s_bits), s_sign, {shift_bits, s_bits, skipped_bits});
-  s.bits = if_valid(s.bits, in.is_valid);
-  s_sign = if_valid(s_sign, in.is_valid);
-  const Value s_is_nonzero =
-      named("s_is_nonzero", s_sign | any(slice(s.bits, s_bits - 1 - slack, slack + 1)),
-            fmt::format("s is normalized to within {} bits, which is cheaper than to do it fully.",
-                        slack));
-  const Value s_exponent =
-      if_valid(named("s_exponent", in.s_exponent + (s_bits - 1) - s.shift), in.is_valid);
-  const Value distance = named("distance", s_exponent - in.c.exponent);
-  const Value s_is_larger = named("s_is_larger", ~distance.is_negative() & s_is_nonzero,
-                                  "The smaller side is shifted under the larger.");
+// s with its leading one near the top, and its place beside c.
+struct NormalBeat {
+  Value bits;  // Below the sign.
+  Value sign;
+  int slack;  // The leading one may lie this far below the top.
+  Value exponent;
+  Value distance;  // Its exponent less c's.
+  Value is_larger;
+};
 
-  const int fraction = std::max(s_bits, kRoundingReach + slack);
+// Leaving out steps of the normalizer saves more than the few bits that it adds to the window.
+NormalBeat normalize_beat(const Summands& in, int shift_bits, int skipped_bits) {
+  const Value raw_sign = named("s_sign", in.s.is_negative());
+  const int width = std::max(1, in.s.range().value_bits());
+  const int largest_shift = (1 << shift_bits) - (1 << skipped_bits);
+  const int slack = std::max((1 << skipped_bits) - 1, width - largest_shift);
+  const Normalized s =
+      normalize("s_normal", resized(in.s, width), raw_sign, {shift_bits, width, skipped_bits});
+  const Value bits = if_valid(s.bits, in.is_valid);
+  const Value sign = if_valid(raw_sign, in.is_valid);
+  const Value is_nonzero = named(
+      "s_is_nonzero", sign | any(slice(bits, width - 1 - slack, slack + 1)),
+      slack == 0
+          ? ""
+          : fmt::format("s is normalized to within {} bits, which is cheaper than to do it fully.",
+                        slack));
+  const Value exponent =
+      if_valid(named("s_exponent", in.s_exponent + (width - 1) - s.shift), in.is_valid);
+  const Value distance = named("distance", exponent - in.c.exponent);
+  return {bits,
+          sign,
+          slack,
+          exponent,
+          distance,
+          named("s_is_larger", ~distance.is_negative() & is_nonzero,
+                "The smaller side is shifted under the larger.")};
+}
+
+// The lowest bit of the word and of the result are sticky.
+Value shifted_down(const std::string& name, const Value& word, const Value& amount) {
+  const int width = word.width() - 1;
+  const Value shifted =
+      named(name, shift_right_sticky(slice(word, 1, width), amount, {0, width, word.top()}));
+  return concat({word[0] | shifted[0], slice(shifted, 1, width)});
+}
+
+// With a shifter for each side, shifting starts before it is known which side is smaller.
+enum class Shifters { One, Two };
+
+// s is normalized first, so the smaller side is shifted under the larger in a narrow window.
+RawSum add_in_narrow_window(const NormalBeat& s, const Element& c, Shifters shifters) {
+  const int s_bits = s.bits.width();
+  const int fraction = std::max(s_bits, kRoundingReach + s.slack);
   const Value s_word = named(
-      "s_word", as_signed(concat({slice(s.bits, s_bits - 1 - fraction, fraction + 1), s_sign})));
+      "s_word", as_signed(concat({slice(s.bits, s_bits - 1 - fraction, fraction + 1), s.sign})));
   const Value c_word =
-      named("c_word", slice(in.c.significand, kMantissaBits - fraction, fraction + 2));
-  const Value larger = named("larger", as_signed(select(s_is_larger, s_word, c_word)));
-  const Value smaller = named(
-      "smaller", select(s_is_larger, c_word, slice(s_word, 1, fraction + 2)),
-      "Inverting a negative distance leaves it one short, so a smaller s starts one place lower.");
-  const Value amount =
-      named("amount", resized(distance, distance.range().value_bits()) ^ distance.is_negative());
-  const Value shifted = named("shifted", shift_right_sticky(slice(smaller, 1, fraction + 1), amount,
-                                                            {0, fraction + 1, smaller.top()}));
-  const Value aligned = named(
-      "aligned",
-      as_signed(concat({smaller[0] | shifted[0], slice(shifted, 1, fraction + 1)}) ^ in.c.sign),
-      "The larger side keeps its own sign bit, so a negative c negates the smaller.");
-  return {named("raw_sum", (larger + aligned + in.c.sign).low_bits(fraction + 3)),
-          named("negate", in.c.sign & ~s_is_larger),
-          headroom_of(select(s_is_larger, resized(s_exponent, s_exponent.range().value_bits()),
-                             in.c.exponent))};
+      named("c_word", slice(c.significand, kMantissaBits - fraction, fraction + 2));
+  const Value larger = named("larger", as_signed(select(s.is_larger, s_word, c_word)));
+  const Value s_lower = slice(s_word, 1, fraction + 2);
+  const Value amount = resized(s.distance, s.distance.range().value_bits());
+  const auto smaller = [&](const Value& if_c, const Value& if_s) {
+    return named("smaller", select(s.is_larger, if_c, if_s),
+                 "Inverting a negative distance leaves it one short, so a smaller s starts one "
+                 "place lower.");
+  };
+  const Value shifted = shifters == Shifters::One
+                            ? shifted_down("shifted", smaller(c_word, s_lower),
+                                           named("amount", amount ^ s.distance.is_negative()))
+                            : smaller(shifted_down("c_shifted", c_word, amount),
+                                      shifted_down("s_shifted", s_lower, ~amount));
+  const Value aligned =
+      named("aligned", as_signed(shifted ^ c.sign),
+            "The larger side keeps its own sign bit, so a negative c negates the smaller.");
+  return {named("raw_sum", (larger + aligned + c.sign).low_bits(fraction + 3)),
+          named("negate", c.sign & ~s.is_larger),
+          headroom_of(select(s.is_larger, resized(s.exponent, s.exponent.range().value_bits()),
+                             c.exponent))};
+}
+
+// |c| - |s|, for a fully normalized s at a distance of -1, 0 or 1.
+RawSum subtract_near(const NormalBeat& s, const Element& c) {
+  const int fraction = std::max(s.bits.width(), kMantissaBits);
+  const int width = fraction + 3;
+  const Value minus_s =
+      named("minus_s",
+            slice(as_signed(concat({s.bits, s.sign})), s.bits.width() - 2 - fraction, width + 2) ^
+                ~s.sign,
+            "-|s| at a distance of 1, but for the carry that completes a negation.");
+  const auto at = [&](int distance) { return slice(minus_s, 1 - distance, width); };
+  const Value near_s =
+      named("near_s", select(s.distance[0], select(s.distance[1], at(-1), at(1)), at(0)),
+            "The two lowest bits of the distance tell -1, 0 and 1 apart.");
+  const Value near_c = slice(c.significand, kMantissaBits - fraction, fraction + 1);
+  return {named("near_sum", (near_c + as_signed(near_s) + ~s.sign).low_bits(width)), c.sign,
+          c.exponent};
 }
 
 // s holds c already. Copies of its sign reach up to where a result would be normal.
@@ -124,6 +178,55 @@ RawSum already_added(const Summands& in) {
           headroom_of(named("top_exponent", in.s_exponent + (width - 3)))};
 }
 
+// A raw sum with its leading one on top, as far as its headroom allows.
+struct NormalSum {
+  Normalized top;
+  Value is_negative;
+  Value negate;
+  Value headroom;
+};
+
+// Keeps the hidden bit, the fraction and a guard bit. `path` goes before the names.
+NormalSum normalize_sum(const RawSum& sum, const Rounding& rounding, const std::string& path = "",
+                        std::optional<int> shift_bits = {}) {
+  const Value is_negative = named(path + "is_negative", sum.bits.top());
+  const int width = sum.bits.width() - 1;
+  const op::Normalize shape{shift_bits.value_or(bits_to_count(width)), rounding.fraction_bits + 2};
+  return {normalize(path + "normal", resized(sum.bits, width), is_negative, shape, sum.headroom),
+          is_negative, sum.negate, sum.headroom};
+}
+
+Element with_raw_exponent(Element c, const Value& bits) {
+  c.exponent = within(c.exponent.range().hull({}), slice(bits, kMantissaBits, kExponentBits));
+  c.significand = named(
+      "c_scaled", select(c.significand.top(), c.significand, slice(c.significand, -1, kPrecision)),
+      "A subnormal is doubled and keeps exponent 0, so that the distance need not wait for it.");
+  return c;
+}
+
+// A sum needs a long shift before the adder or after it, but never both.
+NormalSum add_on_two_paths(const NormalBeat& s, const Element& c, const Rounding& rounding,
+                           Shifters shifters) {
+  constexpr int kFarShiftBits = 2;
+  const NormalSum far =
+      normalize_sum(add_in_narrow_window(s, c, shifters), rounding, "far_", kFarShiftBits);
+  const NormalSum near = normalize_sum(subtract_near(s, c), rounding, "near_");
+  const Value distance = resized(s.distance, s.distance.width() + 1);
+  const Value is_near = named(
+      "is_near", (s.sign ^ c.sign) & (all(distance) | ~any(slice(distance, 1, s.distance.width()))),
+      "Many bits cancel only if the signs differ and the distance is -1, 0 or 1. That case has an "
+      "adder of its own, with no long shift before it, and the other has none after it.");
+  const auto pick = [&](const char* name, const Value& if_near, const Value& if_far) {
+    return named(name, select(is_near, if_near, if_far));
+  };
+  return {{pick("normal_bits", near.top.bits, far.top.bits),
+           pick("normal_sticky", near.top.sticky, far.top.sticky),
+           pick("normal_shift", near.top.shift, far.top.shift)},
+          pick("is_negative", near.is_negative, far.is_negative),
+          pick("sum_negate", near.negate, far.negate),
+          pick("sum_headroom", near.headroom, far.headroom)};
+}
+
 // The result's 32 bits, before Inf and NaN.
 struct Finite {
   Value magnitude;
@@ -131,12 +234,10 @@ struct Finite {
   Value overflows;  // Before rounding. A carry into the top exponent gives Inf by itself.
 };
 
-Finite round_to_fp32(const RawSum& sum, const Rounding& rounding) {
-  const Value is_negative = named("is_negative", sum.bits.top());
-  const int width = sum.bits.width() - 1;
+Finite round_to_fp32(const NormalSum& sum, const Rounding& rounding, bool for_speed) {
+  const Normalized& top = sum.top;
+  const Value& is_negative = sum.is_negative;
   const int kept = rounding.fraction_bits;
-  const Normalized top = normalize("normal", resized(sum.bits, width), is_negative,
-                                   {bits_to_count(width), kept + 2}, sum.headroom);
   const Value mantissa = named(
       "rounded", rounded(resized(top.bits, kept + 1), top.sticky, is_negative, rounding.mode));
   const Value is_normal = named("is_normal", top.bits.top() ^ is_negative);
@@ -148,9 +249,15 @@ Finite round_to_fp32(const RawSum& sum, const Rounding& rounding) {
             "The hidden bit adds one, and so does a carry out of the rounding.");
   const Value is_nonzero =
       named("is_nonzero", is_negative | top.sticky | any(top.bits), "An exact zero is +0.");
+  constexpr int kTooLarge = (1 << kExponentBits) - 2;
+  const Value excess = named("excess", sum.headroom - kTooLarge,
+                             "An overflow shows in the shift, before the exponent is known.");
+  const Value overflows = for_speed
+                              ? at_least(resized(excess, excess.range().value_bits()), top.shift) &
+                                    ~excess.is_negative() & is_normal
+                              : at_least(below_normal, kTooLarge);
   return {concat({slice(mantissa, kept - kMantissaBits, kMantissaBits), exponent}),
-          is_nonzero & (is_negative ^ sum.negate),
-          named("overflows", at_least(below_normal, (1 << kExponentBits) - 2))};
+          is_nonzero & (is_negative ^ sum.negate), named("overflows", overflows)};
 }
 
 Value with_non_finite(const Finite& finite, const Element& c, const NonFinite& s,
@@ -168,17 +275,30 @@ Value with_non_finite(const Finite& finite, const Element& c, const NonFinite& s
        named("result_sign", select(is_special, minus & ~is_nan, finite.sign))});
 }
 
-std::vector<RawSum> ways_to_add(const Summands& in) {
+bool heeds_delay(const UnitConfig& unit) {
+  return unit.target == Fabric::Asic && (unit.optimize == Optimize::Speed || unit.stage_delay);
+}
+
+std::vector<NormalSum> ways_to_add(const UnitConfig& unit, const Summands& in,
+                                   const Value& c_bits) {
   constexpr int kWidestForNarrowWindow = 64;
   constexpr int kMostSkippedBits = 3;
-  std::vector<RawSum> ways{add_in_wide_window(in)};
+  const Rounding& rounding = unit.rounding;
+  if (unit.addend == AddendJoin::Window) return {normalize_sum(already_added(in), rounding)};
+  std::vector<NormalSum> ways{normalize_sum(add_in_wide_window(in), rounding)};
+  if (in.s.width() > kWidestForNarrowWindow) return ways;
   const int full_bits = bits_to_count(std::max(1, in.s.range().value_bits()));
-  for (int bits = full_bits - 1; bits <= full_bits && in.s.width() <= kWidestForNarrowWindow;
-       ++bits) {
+  for (int bits = full_bits - 1; bits <= full_bits; ++bits) {
     for (int skipped = 0; skipped <= std::min(bits, kMostSkippedBits); ++skipped) {
-      ways.push_back(add_in_narrow_window(in, bits, skipped));
+      const NormalBeat s = normalize_beat(in, bits, skipped);
+      ways.push_back(normalize_sum(add_in_narrow_window(s, in.c, Shifters::One), rounding));
     }
   }
+  if (!heeds_delay(unit)) return ways;
+  const Summands prompt{in.s, in.s_exponent, with_raw_exponent(in.c, c_bits), in.is_valid};
+  for (const Shifters shifters : {Shifters::One, Shifters::Two})
+    ways.push_back(
+        add_on_two_paths(normalize_beat(prompt, full_bits, 0), prompt.c, rounding, shifters));
   return ways;
 }
 
@@ -215,12 +335,13 @@ Value accumulate(const UnitConfig& unit, const BeatSum& sum, const Value& c) {
   const Value is_valid = input_valid(module, sum);
   for (Value* flag : {&non_finite.nan, &non_finite.plus_infinity, &non_finite.minus_infinity})
     *flag = if_valid(*flag, is_valid);
+  const Value c_bits = module.input("c_i", c, "FP32", "addend");
   const Summands in{s, exponent + mode + (sum.offset + kFp32.bias()),
-                    decode_float("c", module.input("c_i", c, "FP32", "addend"), kFp32), is_valid};
+                    decode_float("c", c_bits, kFp32), is_valid};
   std::vector<Value> results;
-  for (const RawSum& way : holds_c ? std::vector{already_added(in)} : ways_to_add(in)) {
-    results.push_back(
-        with_non_finite(round_to_fp32(way, unit.rounding), in.c, non_finite, unit.rounding.nan));
+  for (const NormalSum& way : ways_to_add(unit, in, c_bits)) {
+    results.push_back(with_non_finite(round_to_fp32(way, unit.rounding, heeds_delay(unit)), in.c,
+                                      non_finite, unit.rounding.nan));
   }
   return module.output("result_o", cheapest(results));
 }

@@ -250,12 +250,6 @@ void TimedNetlist::remove_if_unused(int index) {
   for (const int net : read) remove_if_unused(nets[net].driver);
 }
 
-double TimedNetlist::area() const {
-  double total = 0;
-  for (const Gate& gate : gates) total += gate.cell == kNone ? 0 : cell(gate).area;
-  return total;
-}
-
 CellNetlist TimedNetlist::to_netlist(std::vector<int>& origins) const {
   CellNetlist netlist = frame_;
   netlist.net_count = static_cast<int>(nets.size());

@@ -57,7 +57,6 @@ class TimedNetlist {
 
   /// The instances have no names; `origins` gets the origin of each.
   [[nodiscard]] CellNetlist to_netlist(std::vector<int>& origins) const;
-  [[nodiscard]] double area() const;
   /// As of time_all(): the flip-flops, and then each gate after those that drive it.
   [[nodiscard]] const std::vector<int>& order() const { return order_; }
   [[nodiscard]] const Cell& cell(int index) const { return *cells_[index]; }

@@ -12,11 +12,11 @@
 namespace bdr::hw {
 namespace {
 
-// The parameter chooses the structures for speed.
-class Arithmetic : public testing::TestWithParam<bool> {
+class Arithmetic : public testing::TestWithParam<Pace> {
  protected:
   void start() {
-    netlist_ = std::make_unique<Netlist>(Target{GetParam()});
+    netlist_ = std::make_unique<Netlist>(
+        Target{.for_speed = GetParam() != Pace::Small, .slowed = {{"", GetParam()}}});
     inputs_.clear();
   }
 
@@ -167,7 +167,8 @@ TEST_P(Arithmetic, MaximumSkipsValuesThatDoNotCount) {
   });
 }
 
-INSTANTIATE_TEST_SUITE_P(AreaAndSpeed, Arithmetic, testing::Bool());
+INSTANTIATE_TEST_SUITE_P(AreaAndSpeed, Arithmetic,
+                         testing::Values(Pace::Small, Pace::Lean, Pace::Fast));
 
 }  // namespace
 }  // namespace bdr::hw

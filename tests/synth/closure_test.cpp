@@ -95,7 +95,30 @@ TEST(Period, NamesTheAccumulatorsLoop) {
   BDR_SKIP_WITHOUT_TOOL("sta");
   const PeriodFit fit = fit_period(parse_unit("int2 -r 1"), 2, test::quick_synthesis());
   EXPECT_THAT(fit.limit, testing::HasSubstr("accumulator's one-cycle loop"));
+  EXPECT_THAT(fit.limit, testing::HasSubstr("--interleave"));
   EXPECT_GT(fit.timing.loop_ns, 2);
+}
+
+TEST(Period, TurnsMeetAClockThatOneCycleCannot) {
+  BDR_SKIP_WITHOUT_TOOL("sta");
+  const PeriodFit fit = fit_period(parse_unit("int2 -r 1 --interleave 3 --load-on-valid"), 3.5,
+                                   test::quick_synthesis(), {}, {.optimize = true});
+  EXPECT_EQ(fit.limit, "");
+  EXPECT_GT(fit.unit.latency, 3);
+  EXPECT_TRUE(fit.unit.stage_delay.has_value());
+}
+
+TEST(Period, ClosesATileOnceAfterItsCell) {
+  BDR_SKIP_WITHOUT_TOOL("sta");
+  std::vector<int> cells;
+  const PeriodFit fit = fit_period(
+      parse_unit("int4 -r 2 --result int32 --acc port --tile 2x1"), 3, test::quick_synthesis(),
+      [&](const PeriodFit& trial) { cells.push_back(trial.unit.tile.cells()); },
+      {.optimize = true});
+  EXPECT_EQ(fit.limit, "");
+  EXPECT_TRUE(fit.unit.is_tile());
+  EXPECT_EQ(cells.front(), 1);
+  EXPECT_EQ(std::ranges::count(cells, 2), 1);
 }
 
 }  // namespace
