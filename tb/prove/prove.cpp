@@ -1,7 +1,6 @@
 #include "bdr/tb/prove/prove.h"
 
 #include <array>
-#include <cstdlib>
 #include <functional>
 
 #include "bdr/core/ports.h"
@@ -78,10 +77,9 @@ class UnitProver {
     const Lit so_far =
         any(graph_, {step.control_violation, step.idle_violation, step.spare_violation});
     if (!proved && search_step(step, so_far, kTrue)) return false;
-    const std::string cell = journal_.part;
+    const std::string cell = journal_.part.empty() ? "" : journal_.part + ", ";
     for (std::size_t code = 0; code < step.beats.size() && !counterexample; ++code) {
-      if (unit.has_modes())
-        journal_.part = cell + (cell.empty() ? "" : ", ") + step.beats[code].unit.name();
+      if (unit.has_modes()) journal_.part = cell + step.beats[code].unit.name();
       proved &= prove_beat(step, step.beats[code]);
     }
     return proved;
@@ -144,7 +142,7 @@ ProofReport prove_styles(const UnitConfig& unit, const std::array<const Rtl*, 2>
       });
     }
     for (const CellKind& kind : kinds) {
-      const auto [row, column] = std::div(kind.first, unit.tile.columns);
+      const int row = kind.first / unit.tile.columns, column = kind.first % unit.tile.columns;
       journal.part = kinds.size() > 1 ? fmt::format("cell {},{}", row, column) : "";
       const Replay in_cell = [&](const Frames& inputs) {
         auto found = replay(unit, *styles[0], *styles[1], inputs_of_tile(unit, kind.first, inputs));

@@ -230,10 +230,11 @@ BeatCase follow_beat(DesignPair& pair, const Pipeline& tuned, const Pipeline& re
 
 // The hints of that mode, and those of all.
 Hints hints_of_mode(const Hints& hints, int code) {
+  const std::string ending = ':' + std::to_string(code);
   Hints own;
   for (const auto& [role, word] : hints) {
     const std::string plain = role.substr(0, role.find(':'));
-    if (role == plain || role == plain + ':' + std::to_string(code)) own.emplace(plain, word);
+    if (role == plain || role.ends_with(ending)) own.emplace(plain, word);
   }
   return own;
 }
