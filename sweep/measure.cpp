@@ -14,6 +14,7 @@
 #include "bdr/support/resources.h"
 #include "bdr/support/table.h"
 #include "bdr/support/text.h"
+#include "bdr/synth/liberty/sources.h"
 #include "bdr/synth/power.h"
 #include "bdr/synth/retimed.h"
 
@@ -79,7 +80,7 @@ void take_areas(const SynthResult& result, Point& point) {
 
 Settings with_absolute_paths(Settings settings) {
   for (fs::path& file : settings.synth.liberty) {
-    if (!file.empty()) file = fs::absolute(file);
+    if (!file.empty() && !liberty::is_generic(file)) file = fs::absolute(file);
   }
   if (!settings.input.empty()) settings.input = fs::absolute(settings.input).string();
   return settings;

@@ -35,6 +35,7 @@ UnitConfig unit_from_json(std::string_view format, const nlohmann::ordered_json&
     if (value.is_null()) continue;
     unit_option(key).set(options, value.is_string() ? value.get<std::string>() : value.dump());
   }
+  options.given.clear();  // Defaults are stored too, and nobody spelled those out.
   return make_unit(format, options);
 }
 

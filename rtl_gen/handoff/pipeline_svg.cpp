@@ -91,8 +91,13 @@ class PipelinePicture {
     const int top = y_;
     const std::size_t behind = shapes_.size();
     const bool repeated = step.instances > 1;
-    draw_text("name", kCentre, top + 19,
-              repeated ? fmt::format("{} × {}", step.instances, step.name) : step.name);
+    std::string title = repeated ? fmt::format("{} × {}", step.instances, step.name) : step.name;
+    // A tuned tile ends in its rows, which hold the cells.
+    if (const int cells = unit_.tile.cells() / step.instances;
+        cells > 1 && &step == &rtl_.steps.back()) {
+      title += fmt::format(" of {} cells", cells);
+    }
+    draw_text("name", kCentre, top + 19, title);
     draw_text("port", kCentre, top + 36,
               fmt::format("{} bits in, {} out{}", with_commas(step.input_bits),
                           with_commas(step.output_bits), repeated ? ", each" : ""));

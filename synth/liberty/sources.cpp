@@ -19,11 +19,6 @@ namespace {
 constexpr std::string_view kInclude = "include_file";
 constexpr int kDeepestInclude = 8;
 
-bool is_generic(const fs::path& file) {
-  std::error_code ignored;
-  return file == kGenericWord && !fs::is_regular_file(file, ignored);
-}
-
 std::string read_unpacked(const fs::path& path) {
   if (is_generic(path)) return generic_library_text();
   const std::unique_ptr<gzFile_s, int (*)(gzFile)> file(gzopen(path.c_str(), "rbe"), gzclose);
@@ -64,6 +59,11 @@ void list_includes(const std::vector<Statement>& statements, std::string& lines)
 }
 
 }  // namespace
+
+bool is_generic(const fs::path& file) {
+  std::error_code ignored;
+  return file == kGenericWord && !fs::is_regular_file(file, ignored);
+}
 
 std::vector<Statement> Sources::read(const fs::path& file, int depth) {
   std::vector<Statement> statements = parse(keep(read_unpacked(file)), file.string());

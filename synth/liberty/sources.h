@@ -13,6 +13,9 @@ namespace bdr::liberty {
 /// In place of a file's name, this word means the built-in library.
 inline constexpr const char* kGenericWord = "generic";
 
+/// Whether it is that word, and no file of that name.
+bool is_generic(const fs::path& file);
+
 /// Owns the texts that the statements point into.
 class Sources {
  public:

@@ -76,7 +76,7 @@ TEST_F(Gen, TheManifestKeepsEveryOption) {
         "mx6 --sum-rounding zero --sum-bits 5 --nan ones",
         "int4 --result int32 --optimize speed --backpressure",
         "mx9+mx6@2+mx4@4 -r 32 --latency 6 --interleave 3 --tile 2x3 --stage-delay 40",
-        "fp16+fp8_e4m3@2 --like h100 -r 16 --load-on-valid",
+        "fp16+fp8_e4m3@2 --like h100 --load-on-valid",
         "mxfp4:rule=even --unit quantizer --from bf16"}) {
     Rtl rtl;
     rtl.top = "dut";

@@ -28,11 +28,9 @@ area_script_agrees() {
   (cd "$folder"/bdr_dot_* && yosys -s area.ys) | grep "Chip area.*: $area\."
 }
 
-# An older Yosys has no such pass, and nothing is checked.
 infers_a_clock_gate_for_each_cut() {
-  yosys -p 'help clockgate' | grep -q min_net_size || return 0
-  bdr gen $small -r 8 --latency 4 --acc port --load-on-valid --style "$1" --name dut -o "$folder/gated"
-  (cd "$folder/gated" && yosys -q -p "read_verilog $(tr '\n' ' ' <files.f); synth -flatten -noabc -top dut;
+  bdr gen $small -r 8 --latency 4 --acc port --load-on-valid --style "$1" --name dut -o "$folder/gated" &&
+    (cd "$folder/gated" && yosys -q -p "read_verilog $(tr '\n' ' ' <files.f); synth -flatten -noabc -top dut;
     clockgate -pos ICG EN:CLK:GCLK; select -assert-count 4 t:ICG; select -assert-none t:\$_DFFE_*")
 }
 
@@ -45,9 +43,10 @@ check synth $small -r 8 --flow flat --liberty generic --style reference
 check synth int2 -r 2 --effort quick --sim verilator
 check synth int4 -r 2 --flow retimed --style reference --acc port --latency 4 --timing
 check synth int3+int2@2 -r 2 --effort quick --tile 2x2 --load-on-valid
-for style in tuned reference; do
-  check infers_a_clock_gate_for_each_cut $style
-done
+if yosys -p 'help clockgate' >"$folder/log" 2>&1 && grep -q min_net_size "$folder/log"; then
+  check infers_a_clock_gate_for_each_cut tuned
+  check infers_a_clock_gate_for_each_cut reference
+fi
 check synth int4 -r 4 --effort quick --acc port --period 9
 for style in tuned reference; do
   check synth int8 -r 2 --style $style --target xilinx
