@@ -259,6 +259,25 @@ std::vector<UnitConfig> simpler_units(const UnitConfig& unit) {
   return units;
 }
 
+std::vector<std::string> arithmetic_kinds(const UnitConfig& unit) {
+  if (unit.has_modes()) return {"family: several formats"};
+  const auto significand_bits = [](const Format& format) {
+    const FloatType type = format.element_float(false);
+    return type.exponent_bits > 0 ? type.mantissa_bits + 1 : format.m();
+  };
+  const int bits = std::max(significand_bits(unit.a), significand_bits(unit.b));
+  const char* window = unit.addend == AddendJoin::Window ? "shared with the addend"
+                       : unit.is_exact()                 ? "exact"
+                       : unit.align == Align::Exponent   ? "on the exponent"
+                                                         : "on the leading one";
+  return {fmt::format("family: {}", family_name(unit.a.family)),
+          fmt::format("significands: {} bits", bits <= 4   ? "1 to 4"
+                                               : bits <= 8 ? "5 to 8"
+                                                           : "9 to 16"),
+          fmt::format("terms: {}", stimulus::term_count(unit) == 1 ? "one" : "several"),
+          fmt::format("window: {}", window)};
+}
+
 }  // namespace
 
 std::string SoakCase::command() const {
@@ -294,30 +313,12 @@ std::optional<std::string> soak_failure(const SoakCase& run) {
 
 std::vector<std::string> unit_kinds(const UnitConfig& unit) {
   const UnitOptions options = unit.options();
-  const auto significand_bits = [](const Format& format) {
-    const FloatType type = format.element_float(false);
-    return type.exponent_bits > 0 ? type.mantissa_bits + 1 : format.m();
-  };
-  const int bits = std::max(significand_bits(unit.a), significand_bits(unit.b));
-  const char* window = unit.addend == AddendJoin::Window ? "shared with the addend"
-                       : unit.is_exact()                 ? "exact"
-                       : unit.align == Align::Exponent   ? "on the exponent"
-                                                         : "on the leading one";
-  std::vector<std::string> kinds{"optimize: " + options.optimize, "target: " + options.target};
+  std::vector<std::string> kinds = arithmetic_kinds(unit);
+  kinds.push_back("optimize: " + options.optimize);
+  kinds.push_back("target: " + options.target);
   if (unit.is_tile()) kinds.emplace_back("with: --tile");
   if (unit.interleave > 1) kinds.emplace_back("with: --interleave");
   if (unit.load_on_valid) kinds.emplace_back("with: --load-on-valid");
-  if (unit.has_modes()) {
-    kinds.emplace_back("family: several formats");
-    return kinds;
-  }
-  kinds.insert(kinds.begin(),
-               {fmt::format("family: {}", family_name(unit.a.family)),
-                fmt::format("significands: {} bits", bits <= 4   ? "1 to 4"
-                                                     : bits <= 8 ? "5 to 8"
-                                                                 : "9 to 16"),
-                fmt::format("terms: {}", stimulus::term_count(unit) == 1 ? "one" : "several"),
-                fmt::format("window: {}", window)});
   return kinds;
 }
 

@@ -161,6 +161,21 @@ TEST_F(VerifyFolder, FindsAnIncludedFileAndSeesItChange) {
   EXPECT_EQ(verify("icarus").exit_status, 1);
 }
 
+TEST(VerifyCommand, SeesAnEditInTheCellOfALargeTileAndNamesTheCells) {
+  const TempDir work;
+  const std::string folder = work.path().string();
+  const ProcessResult made =
+      test::run_bdr({"gen", "int2", "-r", "2", "--tile", "2x3", "-o", folder, "--name", "dot"});
+  ASSERT_EQ(made.exit_status, 0) << made.err;
+  const fs::path cell = work.path() / "dot_cell.v";
+  write_file(cell, replace_all(read_file(cell), "assign result_o =", "assign result_o = 1 ^"));
+  const ProcessResult result =
+      test::run_bdr({"verify", "--rtl", folder, "--beats", "50", "--json"});
+  ASSERT_EQ(result.exit_status, 1) << result.err;
+  EXPECT_EQ(nlohmann::json::parse(result.out).at(0).at("first_mismatch").at("cells").size(), 6);
+  EXPECT_THAT(result.err, HasSubstr("in cell 0 (row 0, column 0) and 5 more"));
+}
+
 TEST(VerifyCommand, WorksWithAnAwkwardCacheAndThenCompilesNothing) {
   const TempDir work;
   const fs::path cache = work.path() / "it's \"a\" ¢ache";

@@ -75,6 +75,46 @@ TEST(Reference, AnEmittedTopBecomesATensorCore) {
   EXPECT_FALSE(matches_model(wanted, design));
 }
 
+TEST(Reference, ATileOfSeveralFormatsTakesOverrides) {
+  BDR_SKIP_WITHOUT_TOOL("iverilog");
+  const char* list = "bdr:m=3,k1=2+fp8+int2@3";
+  Design design{"user", generate(reference_unit(list, {.r = 2, .tile = "2x2"}), "tile").files};
+  const UnitConfig wanted = make_unit(
+      list,
+      {.r = 4, .f = "9", .latency = 5, .tile = "1x3", .interleave = 2, .load_on_valid = true});
+  const auto top = [](int f) {
+    return fmt::format(
+        "tile #(.R(4), .F0(9), .F1({}), .LATENCY(5), .INTERLEAVE(2), .LOAD_ON_VALID(1), .ROWS(1), "
+        ".COLUMNS(3))",
+        f);
+  };
+  design.files.push_back(user_wrapper(wanted, top(9), ""));
+  EXPECT_TRUE(matches_model(wanted, design));
+  design.files.back() = user_wrapper(wanted, top(10), "");
+  EXPECT_FALSE(matches_model(wanted, design));
+}
+
+TEST(Reference, TilesAndSeveralFormatsAreClean) {
+  BDR_SKIP_WITHOUT_TOOL("iverilog");
+  for (const std::string line :
+       {"bdr:m=2,k1=2+fp8+int2@2 -r 2 --tile 1x2 --interleave 2 --backpressure --load-on-valid",
+        "int2+int3 -r 1 --result int32 --acc port --latency 0"}) {
+    const TempDir folder;
+    ASSERT_TRUE(gen_into(folder.path(), line + " --style reference").succeeded());
+    expect_clean(folder.path(), "dut");
+  }
+}
+
+// Verification cannot see this option, except in data that is not valid.
+TEST(Reference, LoadOnValidGivesEveryDataRegisterAnEnable) {
+  const TempDir folder;
+  ASSERT_TRUE(gen_into(folder.path(), "int2+int3 -r 2 --acc port --latency 4 --style reference")
+                  .succeeded());
+  const std::string none = "proc; flatten; opt; select -assert-none t:$dff";
+  EXPECT_TRUE(run_yosys(folder.path(), "dut", none, {{"LOAD_ON_VALID", 1}}).succeeded());
+  EXPECT_FALSE(run_yosys(folder.path(), "dut", none).succeeded());
+}
+
 TEST(Reference, OverriddenParametersStayClean) {
   BDR_SKIP_WITHOUT_TOOL("iverilog");
   const TempDir folder;
@@ -143,6 +183,9 @@ TEST(Reference, IllegalParametersStopElaborationAndAreNamed) {
       {{{"NAN_ONES", 2}}, "NAN_ONES_must_be_0_or_1"},
       {{{"SUM_BITS", 0}}, "SUM_BITS_must_be_1_to_23"},
       {{{"SUM_BITS", 24}}, "SUM_BITS_must_be_1_to_23"},
+      {{{"INTERLEAVE", 0}}, "INTERLEAVE_must_be_at_least_1"},
+      {{{"INTERLEAVE", 2}}, "INTERLEAVE_needs_a_larger_LATENCY"},
+      {{{"LOAD_ON_VALID", 2}}, "LOAD_ON_VALID_must_be_0_or_1"},
       {{{"LATENCY", 0}}, "LATENCY_0_needs_ACC_PORT"}};
   for (const auto& [overrides, cause] : cases)
     expect_stopped(folder.path(), "bdr_dot", overrides, cause);
@@ -171,7 +214,7 @@ TEST(Reference, TheNormalizerGoesExactlyWhereTheWindowCoversTheRange) {
 
 TEST(Reference, TheManifestCountsTheFlipFlopsThatSynthesisKeeps) {
   for (const char* line : {"bdr:m=2,k1=2 -r 4", "fp8 -r 4", "int4 -r 4", "nvfp4 -r 16",
-                           "int16 -r 2 --result int32", "fp16 --like v100"}) {
+                           "int16 -r 2 --result int32", "fp16 --like v100", "int4+int3@2 -r 2"}) {
     const std::string arguments = fmt::format("{} --acc port --latency 4 --style reference", line);
     const UnitConfig unit = parse_unit(arguments);
     int flip_flops = unit.latency;  // The valid bits.

@@ -58,6 +58,13 @@ TEST(Soak, CoversEveryFamilyAndOption) {
                              "--nan ones",
                              "--target xilinx",
                              "--target ice40",
+                             "--tile 1x",
+                             "--tile 2x2",
+                             "--interleave",
+                             "--load-on-valid",
+                             "--stage-delay",
+                             "+int",
+                             "@3",
                              "--dsp none",
                              "--dsp all"}) {
     EXPECT_NE(commands.find(option), std::string::npos) << option;
@@ -74,6 +81,16 @@ TEST(Soak, ShrinksToWhatTheFailureNeeds) {
   EXPECT_EQ(small.command(),
             "bdr verify bdr:m=3,k1=1,k2=1,d1=2,d2=0 -r 2 --latency 4 --backpressure --sim icarus "
             "--seed 3 --beats 100");
+}
+
+TEST(Soak, ShrinksModesTilesAndTurns) {
+  const UnitConfig large =
+      test::unit_from_line("int8+int6@2+int4@4 -r 4 --tile 3x3 --interleave 5 --load-on-valid");
+  const SoakCase small = shrink({large, SimulatorKind::Icarus, 1, 3}, [](const SoakCase& run) {
+    return run.unit.has_modes() && run.unit.tile.columns >= 2 && run.unit.interleave >= 3;
+  });
+  EXPECT_EQ(shell_line(small.unit.arguments()),
+            "int2+int2 -r 1 --latency 4 --interleave 3 --tile 1x2");
 }
 
 TEST(Soak, CountsProofsByKindOfUnit) {

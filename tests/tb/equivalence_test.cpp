@@ -50,6 +50,8 @@ INSTANTIATE_TEST_SUITE_P(
         "fp8_e5m2fnuz --b fp8_e4m3fnuz -r 3 --sum-rounding zero --sum-bits 9 --nan ones",
         "vsq:bits=9,d2=8,k2=2 -r 4 --result int32 --latency 3",
         "tf32 --like a100 --latency 4 --backpressure",
+        "bdr:m=4,k1=2+fp8+int4@2 -r 2 --interleave 3 --latency 6 --backpressure --load-on-valid",
+        "bdr:m=2,k1=2+fp4_e2m1 -r 2 --tile 2x3 --acc port --latency 4 --load-on-valid",
         "fp8 -r 3 -f 12 --align exponent --addend window --min-exponent -9 --sum-bits 7 --acc "
         "port"),
     name_of_line);
@@ -79,14 +81,17 @@ TEST_P(FourState, NoValidOutputIsX) {
 
 INSTANTIATE_TEST_SUITE_P(
     Equivalence, FourState,
-    testing::Values("bdr:m=2,k1=4 -r 8", "bdr:m=2,k1=4 -r 8 --style reference",
-                    "fp8 -r 2 --latency 1 --backpressure",
-                    "fp8 -r 2 --latency 1 --backpressure --style reference",
-                    "mxfp4:k1=2 -r 4 --latency 6 --backpressure",
-                    "int4 -r 3 --acc port --latency 3",
-                    "fp16 --like v100 --latency 3 --style reference",
-                    "vsq:bits=3,d2=2,k2=2 -r 4 --acc port --latency 0 --style reference",
-                    "bdr:m=4,k1=4 --unit quantizer --from bf16 --latency 3 --backpressure"),
+    testing::Values(
+        "bdr:m=2,k1=4 -r 8", "bdr:m=2,k1=4 -r 8 --style reference",
+        "fp8 -r 2 --latency 1 --backpressure",
+        "fp8 -r 2 --latency 1 --backpressure --style reference",
+        "mxfp4:k1=2 -r 4 --latency 6 --backpressure", "int4 -r 3 --acc port --latency 3",
+        "int4+int2@2+int3 -r 2 --result int32 --tile 2x1 --interleave 2",
+        "int4+int2@2+int3 -r 2 --result int32 --tile 2x1 --interleave 2 --style reference",
+        "tf32+fp8_e4m3@4 --like ada --interleave 2 --load-on-valid --style reference",
+        "fp16 --like v100 --latency 3 --style reference",
+        "vsq:bits=3,d2=2,k2=2 -r 4 --acc port --latency 0 --style reference",
+        "bdr:m=4,k1=4 --unit quantizer --from bf16 --latency 3 --backpressure"),
     name_of_line);
 
 class Lockstep : public testing::TestWithParam<const char*> {};
@@ -95,12 +100,14 @@ TEST_P(Lockstep, EveryOutputEqualsTheSystemcModelInEveryCycle) {
   expect_verified(GetParam(), SimulatorKind::SystemC, 5'000);
 }
 
-INSTANTIATE_TEST_SUITE_P(Equivalence, Lockstep,
-                         testing::Values("mx4 -r 32 --latency 3 --backpressure",
-                                         "fp8 -r 2 --acc port --latency 0 --align exponent "
-                                         "--addend window --sum-bits 9 --style reference",
-                                         "bdr:m=4,k1=8 --unit quantizer --from bf16"),
-                         name_of_line);
+INSTANTIATE_TEST_SUITE_P(
+    Equivalence, Lockstep,
+    testing::Values("mx4 -r 32 --latency 3 --backpressure",
+                    "int4+int2@2+fp4_e2m1 -r 1 --tile 3x2 --interleave 2 --backpressure",
+                    "fp8 -r 2 --acc port --latency 0 --align exponent "
+                    "--addend window --sum-bits 9 --style reference",
+                    "bdr:m=4,k1=8 --unit quantizer --from bf16"),
+    name_of_line);
 
 }  // namespace
 }  // namespace bdr

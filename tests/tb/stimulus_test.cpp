@@ -1,10 +1,14 @@
 #include "bdr/tb/stimulus.h"
 
+#include <algorithm>
 #include <bit>
+#include <cmath>
 #include <set>
 
+#include "bdr/sim/cycle_model.h"
 #include "bdr/sim/model.h"
 #include "bdr/sim/quantizer.h"
+#include "bdr/support/cache.h"
 #include "bdr/tb/verify.h"
 #include "support/support.h"
 #include "support/units.h"
@@ -46,6 +50,90 @@ TEST(Stimulus, HitsTheCornersOfEachScaleWindowAndResult) {
         "mxfp8_e5m2:k1=4,rule=rceil --unit quantizer"}) {
     expect_every_corner(line);
   }
+}
+
+TEST(Stimulus, HitsTheCornersOfModesTilesAndTurns) {
+  for (const char* line : {"mx9+mx6@2+mx4@4 -r 16 --tile 2x2 --interleave 3 --backpressure",
+                           "fp16+fp8_e4m3@2 --like h100 --acc port"}) {
+    expect_every_corner(line);
+  }
+}
+
+TEST(Stimulus, AimsAtEveryCellInEveryTurnAndMode) {
+  const UnitConfig unit = unit_from_line("bf16+fp16 -r 2 --tile 3x4 --interleave 2");
+  const Stimulus stimulus = make_stimulus(unit, 10'000, 1);
+  const PinLayout layout(unit);
+  CycleModel model(unit);
+  std::vector<Coverage> places(2 * 2 * unit.tile.cells(), Coverage(unit));
+  for (std::size_t cycle = 0; cycle < stimulus.inputs.size(); ++cycle) {
+    const UnitInputs inputs = layout.unpack_inputs(stimulus.inputs[cycle]);
+    for (int cell = 0; inputs.in_valid && inputs.rst_n && cell < unit.tile.cells(); ++cell) {
+      places[4 * cell + 2 * model.turn() + inputs.beat.format].count_beat(
+          unit, inputs.beat, model.open_sum(cell), cell);
+    }
+    model.clock(inputs);
+  }
+  // Random operands next to never cancel an addend.
+  for (const Coverage& place : places) EXPECT_GT(place.hits(Corner::AddendCancels), 20);
+}
+
+TEST(Stimulus, SetsEveryUnreadBitInEveryMode) {
+  const UnitConfig unit = unit_from_line("mx6+fp8+int3@2 -r 16 --tile 2x1");
+  const Stimulus stimulus = make_stimulus(unit, 1'000, 1);
+  const PinLayout layout(unit);
+  for (int format = 0; format < 4; ++format) {
+    std::vector<std::uint32_t> never_set = layout.unread_bits(format);
+    EXPECT_GT(std::ranges::max(never_set), 0);
+    for (std::size_t cycle = 0; cycle < stimulus.inputs.size(); ++cycle) {
+      const UnitInputs inputs = layout.unpack_inputs(stimulus.inputs[cycle]);
+      if (!inputs.in_valid || inputs.beat.format != format) continue;
+      for (std::size_t i = 0; i < never_set.size(); ++i) never_set[i] &= ~stimulus.inputs[cycle][i];
+    }
+    EXPECT_THAT(never_set, testing::Each(0)) << format;
+  }
+}
+
+// g++ and clang gave these. After a change to the stimulus, take new ones that both give.
+TEST(Stimulus, IsTheSameWithEveryCompiler) {
+  const auto digest = [](const char* line) {
+    return content_hash({make_stimulus(unit_from_line(line), 2'000, 1).inputs.bytes()})
+        .substr(0, 8);
+  };
+  EXPECT_EQ(digest("nvfp4+mx6+fp8+vsq:bits=4,d2=6 -r 32 --tile 2x2 --interleave 2"), "44314064");
+  EXPECT_EQ(digest("bf16 --like a100 --acc port"), "236af112");
+  EXPECT_EQ(digest("nvfp4 --unit quantizer"), "30e9483c");
+}
+
+TEST(GaussianStimulus, RunsATileInOneModeWithAShareOfIdleCycles) {
+  const UnitConfig unit = unit_from_line("mx9+mx4@2 -r 16 --tile 2x2 --interleave 2");
+  const Stimulus stimulus = make_gaussian_stimulus(unit, 640, 1, {.format = 1, .idle_share = 0.75});
+  const PinLayout layout(unit);
+  EXPECT_EQ(stimulus.beats, 640);
+  EXPECT_NEAR(stimulus.inputs.size(), 4 * 640, 300);
+  int lasts = 0;
+  for (std::size_t cycle = 2; cycle + unit.latency + 2 < stimulus.inputs.size(); ++cycle) {
+    const UnitInputs inputs = layout.unpack_inputs(stimulus.inputs[cycle]);
+    const BeatInputs before = layout.unpack_inputs(stimulus.inputs[cycle - 1]).beat;
+    ASSERT_EQ(inputs.beat.format, 1);
+    ASSERT_EQ(inputs.beat.b_at(1) != before.b_at(1), inputs.in_valid);
+    ASSERT_TRUE(!inputs.in_valid || inputs.beat.a_at(0) != inputs.beat.a_at(1));
+    lasts += inputs.in_valid && inputs.beat.last ? 1 : 0;
+  }
+  EXPECT_NEAR(lasts, 640.0 / 16, 1);
+  for (const Corner corner : {Corner::ModeChange, Corner::NoSuchMode, Corner::UnreadBitSet,
+                              Corner::StallAmongTurns, Corner::ResetAmongTurns}) {
+    EXPECT_EQ(stimulus.coverage.hits(corner), 0);
+  }
+}
+
+TEST(GaussianStimulus, RefusesALoadThatTheUnitCannotRun) {
+  const auto making = [](const char* line, GaussianLoad load) {
+    return [=] { make_gaussian_stimulus(unit_from_line(line), 1, 1, load); };
+  };
+  EXPECT_THAT(making("mx9+mx6", {.format = 2}), test::refuses_with("modes 0..1, not 2"));
+  EXPECT_THAT(making("mx9", {.idle_share = 1}), test::refuses_with("below 1"));
+  EXPECT_THAT(making("mx9 --acc port --latency 0", {.idle_share = 0.5}),
+              test::refuses_with("no clock"));
 }
 
 // Units that differ in one number of the window must not pass for each other.
