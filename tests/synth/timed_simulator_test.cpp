@@ -74,9 +74,9 @@ TEST(TimedSimulator, SwallowsAPulseThatIsShorterThanTheDelay) {
   EXPECT_EQ(with_rise(50).latest, 57);
 }
 
-TEST(TimedSimulator, SettlesOnTheModelsResults) {
-  const TimedCase run = with_buffers(timed_case(test::tiny_unit(), test::quick_synthesis(), 64));
-  const Stimulus stimulus = make_gaussian_stimulus(run.unit, 64, 1);
+void expect_the_models_results(const UnitConfig& unit, const GaussianLoad& load) {
+  const TimedCase run = with_buffers(timed_case(unit, test::quick_synthesis(), 64));
+  const Stimulus stimulus = make_gaussian_stimulus(run.unit, 64, 1, load);
   const PinLayout layout(run.unit);
   const auto& result =
       *std::ranges::find(run.netlist.ports, "out_result_o", &CellNetlist::TopPort::name);
@@ -93,6 +93,13 @@ TEST(TimedSimulator, SettlesOnTheModelsResults) {
     ++results;
   }
   EXPECT_EQ(results, 4);
+}
+
+TEST(TimedSimulator, SettlesOnTheModelsResults) {
+  expect_the_models_results(test::tiny_unit(), {});
+  UnitConfig gated = test::tiny_unit();
+  gated.load_on_valid = true;
+  expect_the_models_results(gated, {.idle_share = 0.5});
 }
 
 TEST(TimedSimulator, CountsEveryNetAsIcarusDoes) {
