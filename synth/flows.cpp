@@ -29,6 +29,9 @@ constexpr std::array<EffortPlan, 3> kEffortPlans{
     {{false, 10, 15'000, 2, 0}, {true, 200, 600'000, 12, 12}, {true, 1000, 3'000'000, 150, 150}}};
 
 constexpr double kWholeTemperature = 0.07;
+// Both sizes are in nodes, and well above those of default units.
+constexpr int kLargestForAbc = 16'000;       // `dch` takes minutes on a larger module.
+constexpr int kLargestFullPolish = 120'000;  // A larger network gets fewer sweeps.
 
 // Registers or prefix adders were asked for to get a short path, which area must not undo.
 bool keeps_delay(const UnitConfig& unit) {
@@ -42,7 +45,7 @@ mapping::ModulePlan plan_module(const FlowJob& job, const mapping::Logic& logic,
   const EffortPlan& effort = kEffortPlans.at(static_cast<std::size_t>(job.options.effort));
   const int weight = instances >= 16 ? 16 : (instances >= 4 ? 4 : 1);
   const int affordable = effort.most_moves / logic.graph.size();
-  return {effort.use_abc,
+  return {effort.use_abc && logic.graph.size() <= kLargestForAbc,
           std::min(effort.sweeps * weight, std::max(affordable, effort.fewest_sweeps)),
           keeps_delay(job.unit), job.options.timeout_seconds};
 }
@@ -98,6 +101,7 @@ std::vector<mapping::MappedModule> map_modules(const FlowJob& job,
 // Settles what no module could see alone: the polarity of ports, constants and unused outputs.
 mapping::Network polish(const FlowJob& job, const mapping::Network& network,
                         const mapping::GateSet& gates, int sweeps) {
+  sweeps = std::min(sweeps, 1 + sweeps * kLargestFullPolish / network.size());
   mapping::AnnealOptions options{.sweeps = sweeps,
                                  .polarity_sweeps = 8,
                                  .first_temperature = kWholeTemperature,
