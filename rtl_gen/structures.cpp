@@ -38,6 +38,7 @@ class StructureSearch {
     ways_ = lowering.ways();
     circuit.results = lowering.bits(design_.pipelined);
     circuit.advance = lowering.bits(design_.advance).front();
+    circuit.gate_area = target_.total_area(*circuit.netlist, circuit.results);
     return circuit;
   }
 
@@ -47,14 +48,14 @@ class StructureSearch {
     circuit.plan = schedule(*circuit.netlist, circuit.results, std::min(1, last_cycle), last_cycle,
                             unit_.stage_delay);
     const std::vector<int>& cuts = circuit.plan.cut_bits;
-    circuit.area = target_.total_area(*circuit.netlist, circuit.results) +
-                   std::accumulate(cuts.begin(), cuts.end(), 0) * target_.cells.flip_flop_area;
+    circuit.cut_area = std::accumulate(cuts.begin(), cuts.end(), 0) * target_.cells.flip_flop_area;
   }
 
   [[nodiscard]] auto rank(const Circuit& circuit) const {
     const double allowed = unit_.stage_delay.value_or(0);
     const double period = std::max(allowed, circuit.plan.stage_delay);
-    return std::tuple(std::max(period, circuit.plan.loop_delay), period, circuit.area);
+    return std::tuple(std::max(period, circuit.plan.loop_delay), period,
+                      circuit.gate_area + circuit.cut_area);
   }
 
   template <typename Choices, typename Key, typename Choice>
@@ -63,8 +64,10 @@ class StructureSearch {
     const Choices before = choices;
     choices[key] = choice;
     Circuit trial = lower();
-    cut(trial);
-    if (rank(trial) < rank(best_)) {
+    // Many operations are built alike at two paces.
+    const bool differs = trial.gate_area != best_.gate_area;
+    if (differs) cut(trial);
+    if (differs && rank(trial) < rank(best_)) {
       best_ = std::move(trial);
     } else {
       choices = before;

@@ -13,7 +13,8 @@ struct Circuit {
   Word results;  ///< Of Design::pipelined.
   Bit advance;
   Schedule plan;
-  double area = 0;  ///< Of the gates behind the results and their cuts, on a cell library.
+  double gate_area = 0;  ///< Behind the results, on a cell library.
+  double cut_area = 0;
 };
 
 /// With UnitConfig::stage_delay, the smallest circuit found whose cycles take no longer than that,

@@ -56,7 +56,7 @@ PrintOptions print_options(const UnitConfig& unit, const std::string& top,
 
 bdr::Rtl bdr::generate_tuned(const UnitConfig& unit, const std::string& top,
                              const GateCosts& costs) {
-  const auto [netlist, results, advance, plan, area] =
+  const auto [netlist, results, advance, plan, gate_area, cut_area] =
       hw::circuit_of(unit, words::design_of(unit), costs);
   Rtl rtl{
       top,
@@ -66,7 +66,7 @@ bdr::Rtl bdr::generate_tuned(const UnitConfig& unit, const std::string& top,
       plan.stage_delay,
       plan.loop_delay,
       costs.library_options,
-      area};
+      gate_area + cut_area};
   if (!unit.is_combinational()) rtl.cut_bits.push_back(width_of(results));
   return rtl;
 }

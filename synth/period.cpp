@@ -17,6 +17,8 @@ namespace {
 
 constexpr int kDeepestLatency = 128;
 constexpr int kMostRounds = 3;
+// The estimate for `--optimize area` takes every carry to be slow.
+constexpr double kUnhurriedEstimate = 1.3;
 
 // The generator's stage delay that closing timing turns into this period at a fair price.
 double fair_stage_delay(double period_ns, const SynthOptions& options) {
@@ -30,12 +32,10 @@ double fair_stage_delay(double period_ns, const SynthOptions& options) {
 // A unit, and what the generator expects of it.
 struct Proposal {
   UnitConfig unit;
-  int stage_delay = 0;  // That was asked for.
+  int stage_delay = 0;  // That it should keep.
   Rtl rtl;              // Without its files.
 
-  [[nodiscard]] bool fits() const {
-    return rtl.stage_delay <= stage_delay || (!unit.stage_delay && rtl.loop_is_the_limit());
-  }
+  [[nodiscard]] bool fits() const { return rtl.stage_delay <= stage_delay; }
   [[nodiscard]] auto outline() const {
     return std::tuple(unit.latency, rtl.stage_delay, rtl.loop_delay, rtl.estimated_area);
   }
@@ -48,16 +48,14 @@ class Proposer {
       : unit_(std::move(unit)), options_(options), open_(open) {}
 
   [[nodiscard]] Proposal best(double stage_delay) const {
-    if (unit_.stage_delay) return at_best_latency(*unit_.stage_delay, true);
-    if (open_.optimize || unit_.optimize == Optimize::Speed)
+    if (open_.optimize || unit_.optimize == Optimize::Speed || unit_.stage_delay)
       return at_best_latency(stage_delay, true);
     return unhurried(stage_delay);
   }
 
-  // With the structures of `--optimize area`, whose estimate takes every carry to be slow.
+  // With the structures of `--optimize area`.
   [[nodiscard]] Proposal unhurried(double stage_delay) const {
-    constexpr double kSlowerEstimate = 1.3;
-    return at_best_latency(kSlowerEstimate * stage_delay, false);
+    return at_best_latency(kUnhurriedEstimate * stage_delay, false);
   }
 
  private:
@@ -75,6 +73,7 @@ class Proposer {
   // The least latency that fits, and then more while that lets enough structures shrink.
   [[nodiscard]] Proposal at_best_latency(double delay, bool picks_structures) const {
     constexpr double kLongest = 100'000;
+    constexpr double kWorthACycle = 0.995;
     const int stage_delay = static_cast<int>(std::lround(std::clamp(delay, 1.0, kLongest)));
     const auto at_latency = [&](int latency) { return at(latency, stage_delay, picks_structures); };
     if (!open_.latency) return at_latency(unit_.latency);
@@ -88,7 +87,7 @@ class Proposer {
     }
     while (picks_structures && best.unit.latency < kDeepestLatency) {
       Proposal deeper = at_latency(best.unit.latency + 1);
-      if (!deeper.fits() || deeper.rtl.estimated_area >= best.rtl.estimated_area) break;
+      if (deeper.rtl.estimated_area > kWorthACycle * best.rtl.estimated_area) break;
       best = std::move(deeper);
     }
     return best;
@@ -108,6 +107,7 @@ class PeriodSearch {
       : proposer_(unit, options, open),
         options_(options),
         open_(open),
+        stage_delay_is_given_(unit.stage_delay),
         on_trial_(on_trial),
         on_start_(on_start) {}
 
@@ -121,12 +121,11 @@ class PeriodSearch {
       if (round == 0 && open_.optimize && scales.size() > 1) {
         // On a slow clock the unit may need no faster structure at all.
         Proposal plain = proposer_.unhurried(stage_delay);
-        if (plain.rtl.stage_delay <= plain.stage_delay &&
-            plain.unit.latency <= proposals.front().unit.latency) {
+        if (plain.fits() && plain.unit.latency <= proposals.front().unit.latency) {
           proposals.back() = std::move(plain);
         }
       }
-      if (!try_all(std::move(proposals), stage_delay, scales)) return;
+      if (!try_all(std::move(proposals))) return;
       stage_delay *= std::min(kLeastStep, options_.period_ns / best_->fit.timing.delay_ns);
     }
   }
@@ -134,7 +133,7 @@ class PeriodSearch {
   [[nodiscard]] bool is_met() const {
     return best_ && best_->fit.timing.delay_ns <= options_.period_ns;
   }
-  [[nodiscard]] double best_stage_delay() const { return best_->stage_delay; }
+  [[nodiscard]] const Proposal& best() const { return best_->proposal; }
   [[nodiscard]] PeriodFit result() const {
     PeriodFit fit = best_->fit;
     if (is_met()) return fit;
@@ -147,18 +146,16 @@ class PeriodSearch {
  private:
   struct Trial {
     Proposal proposal;
-    double stage_delay = 0;
     PeriodFit fit{};
   };
 
   // False if all were tried before.
-  bool try_all(std::vector<Proposal> proposals, double stage_delay,
-               const std::vector<double>& scales) {
+  bool try_all(std::vector<Proposal> proposals) {
     std::vector<Trial> trials;
-    for (std::size_t i = 0; i < proposals.size(); ++i) {
-      if (!tried_.insert(proposals[i].outline()).second) continue;
-      if (on_start_) on_start_(proposals[i].unit);
-      trials.push_back({std::move(proposals[i]), stage_delay * scales[i]});
+    for (Proposal& proposal : proposals) {
+      if (!tried_.insert(proposal.outline()).second) continue;
+      if (on_start_) on_start_(proposal.unit);
+      trials.push_back({std::move(proposal)});
     }
     parallel_for(trials.size(), options_.jobs, [&](std::size_t i) {
       const UnitConfig& unit = trials[i].proposal.unit;
@@ -198,6 +195,8 @@ class PeriodSearch {
                               : fmt::format("one-cycle loop ({:.3g} ns)", timing.loop_ns),
           faster, turns);
     }
+    if (stage_delay_is_given_ && best_->proposal.fits())
+      return "its stages are too long; use a lower --stage-delay, or a longer period";
     if (!open_.latency) {
       return fmt::format("its stages are too long; use {}a higher --latency, or a longer period",
                          faster);
@@ -209,6 +208,7 @@ class PeriodSearch {
   Proposer proposer_;
   const SynthOptions& options_;
   OpenChoices open_;
+  bool stage_delay_is_given_;
   const std::function<void(const PeriodFit&)>& on_trial_;
   const std::function<void(const UnitConfig&)>& on_start_;
   std::set<std::tuple<int, double, double, double>> tried_;
@@ -235,12 +235,25 @@ PeriodFit fit_period(const UnitConfig& unit, double period_ns, const SynthOption
   clocked.keep_netlist = true;
   clocked.period_ns = period_ns;
 
+  const auto search = [&](const UnitConfig& which, const OpenChoices& choices) {
+    return PeriodSearch(which, clocked, choices, on_trial, on_start);
+  };
+  if (unit.stage_delay) {
+    PeriodSearch once = search(unit, open);
+    once.run(*unit.stage_delay, {1}, 1);
+    return once.result();
+  }
   constexpr double kBolder = 1.08;
-  PeriodSearch lone(unit.is_tile() ? unit.cell() : unit, clocked, open, on_trial, on_start);
+  PeriodSearch lone = search(unit.is_tile() ? unit.cell() : unit, open);
   lone.run(fair_stage_delay(period_ns, options), {1, kBolder}, kMostRounds);
   if (!unit.is_tile()) return lone.result();
-  PeriodSearch tile(unit, clocked, open, on_trial, on_start);
-  tile.run(lone.best_stage_delay(), {1}, lone.is_met() ? kMostRounds : 1);
+
+  const bool is_unhurried = !lone.best().unit.stage_delay;
+  UnitConfig whole = unit;
+  if (is_unhurried) whole.optimize = Optimize::Area;
+  PeriodSearch tile = search(whole, {open.latency, open.optimize && !is_unhurried});
+  tile.run(lone.best().stage_delay / (is_unhurried ? kUnhurriedEstimate : 1), {1},
+           lone.is_met() ? kMostRounds : 1);
   return tile.result();
 }
 
