@@ -15,7 +15,7 @@ namespace bdr::sweep {
 namespace {
 
 // As the titles of period.svg expect them.
-constexpr Box kAreaFrame{90, 104, 540, 540};
+constexpr Box kAreaFrame{104, 104, 540, 540};
 constexpr Box kEnergyFrame{630, 104, 1080, 540};
 constexpr double kLegendTop = 616;
 constexpr double kLegendRow = 22;
@@ -52,7 +52,7 @@ class PeriodPlot {
       const double width = 40 + kLetterWidth * designs_[i].name.size();
       if (i > 0 && spot.x + width > kEnergyFrame.right)
         spot = {kAreaFrame.left, spot.y + kLegendRow};
-      legend += mark(i, spot, false);
+      legend += mark(i, Style::Tuned, spot, false);
       legend += fmt::format("<text x='{:.0f}' y='{:.1f}'>{}</text>\n", spot.x + 11, spot.y + 4.5,
                             markup_text(designs_[i].name));
       spot.x += width;
@@ -94,9 +94,9 @@ class PeriodPlot {
   }
 
   // The shapes come round sooner than the colours, so 30 designs differ.
-  static std::string mark(std::size_t design, Spot spot, bool missed) {
+  static std::string mark(std::size_t design, Style style, Spot spot, bool missed) {
     return symbol(kFamilyStyles.at(design % (kFamilyStyles.size() - 1)).shape, colour(design), spot,
-                  4.5, missed ? "hollow" : "plain");
+                  style == Style::Tuned ? 5 : 3.2, missed ? "hollow" : "plain");
   }
 
   [[nodiscard]] std::string panel(const Box& frame, double Reading::*figure) const {
@@ -118,7 +118,7 @@ class PeriodPlot {
         for (const Reading& reading : designs_[i].by_style.at(static_cast<std::size_t>(style))) {
           const Spot spot{x(reading.period_ns), y(reading.*figure)};
           path += fmt::format("{}{:.1f} {:.1f}", path.empty() ? 'M' : 'L', spot.x, spot.y);
-          marks += mark(i, spot, reading.missed);
+          marks += mark(i, style, spot, reading.missed);
         }
         if (path.empty()) continue;
         text += fmt::format("<path class='{}' stroke='{}' d='{}'/>\n",
