@@ -93,12 +93,12 @@ fs::path cached_runtime(int jobs) {
 }
 
 // Verilator 5.006 miscompiles some gate-level logic when it optimizes trees of bit operations
-// (its issue 4059), so that pass is off. g++ needs gigabytes to parse deeply nested expressions.
+// (its issue 4059), so that pass is off.
 Words verilator_command(const std::string& top, VerilatorTarget target) {
   Words command = words_of(
       "verilator sharing.vlt --Mdir . -Irtl --no-timing --timescale-override 1ns/1ps "
       "--x-assign unique --x-initial unique -Wno-fatal -Wno-lint -Wno-style --no-decoration "
-      "-fno-const-bit-op-tree --comp-limit-parens 24 --output-split 10000 "
+      "-fno-const-bit-op-tree --output-split 10000 "
       "--output-split-cfuncs 1000 --top-module");
   command.push_back(top);
   if (target == VerilatorTarget::SystemcLibrary) return command + Words{"--sc", "--pins-bv", "2"};
