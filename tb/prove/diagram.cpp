@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 #include <mutex>
 #include <utility>
 
@@ -180,6 +181,29 @@ Decision decide_case(const Graph& graph, Lit function, const DiagramCase& one,
   return decision;
 }
 
+// A gate that, whatever its value, makes a tenth of the others needless; or else true. The path
+// that it shuts out would add bits that are far apart in the order.
+Lit path_select(Graph& graph, Lit function) {
+  constexpr int kFewestReaders = 32;
+  const std::vector<NodeId> cone = graph.cone({function});
+  std::map<NodeId, int> readers;
+  for (const NodeId id : cone) {
+    for (const Lit bit : graph[id].fanins()) ++readers[bit.node()];
+  }
+  Lit select = kTrue;
+  std::size_t fewest = cone.size() - cone.size() / 10;
+  for (const auto& [id, count] : readers) {
+    if (count < kFewestReaders || !graph[id].is_gate()) continue;
+    std::size_t left = 0;
+    for (const Lit value : {kFalse, kTrue})
+      left = std::max(left, graph.cone(graph.substitute({function}, {{id, value}})).size());
+    if (left >= fewest) continue;
+    fewest = left;
+    select = Lit::of(id);
+  }
+  return select;
+}
+
 }  // namespace
 
 Decision decide_by_diagrams(Graph& graph, Lit facts, Lit function, std::vector<DiagramCase> cases,
@@ -187,7 +211,17 @@ Decision decide_by_diagrams(Graph& graph, Lit facts, Lit function, std::vector<D
   DiagramCase rest{kTrue, cases.empty() ? std::vector<NodeId>() : cases.back().order};
   for (const DiagramCase& one : cases) rest.condition = graph.both(rest.condition, ~one.condition);
   cases.push_back(rest);
-  for (DiagramCase& one : cases) one.condition = graph.both(facts, one.condition);
+  const Lit select = path_select(graph, function);
+  Word functions;
+  for (const DiagramCase& one : std::exchange(cases, {})) {
+    for (const Lit path : {select, ~select}) {
+      if (path == kFalse) continue;
+      Substitution taken;
+      bind(taken, path, kTrue);
+      functions.push_back(graph.substitute({function}, taken).front());
+      cases.push_back({all(graph, {facts, one.condition, path}), one.order});
+    }
+  }
   Decision overall{Answer::Never, fmt::format("decision diagrams, {} cases", cases.size())};
   std::mutex mutex;
   // A large case holds hundreds of megabytes.
@@ -198,7 +232,7 @@ Decision decide_by_diagrams(Graph& graph, Lit facts, Lit function, std::vector<D
     lock.unlock();
     Decision decision{Answer::Unknown, "the decision diagrams grew too large"};
     try {
-      decision = decide_case(graph, function, cases[index], deadline);
+      decision = decide_case(graph, functions[index], cases[index], deadline);
     } catch (const DiagramTooLarge&) {
       // The decision says so.
     }

@@ -14,7 +14,8 @@ struct DiagramCase {
 };
 
 /// Decides `facts` AND `function` in each case, on all processors, and then where no case applies.
-/// No diagram is built for inputs that the facts rule out.
+/// No diagram is built for inputs that the facts rule out. If the function chooses between two
+/// large paths, each case is taken once for each.
 Decision decide_by_diagrams(Graph& graph, Lit facts, Lit function, std::vector<DiagramCase> cases,
                             const Deadline& deadline);
 

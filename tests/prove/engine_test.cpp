@@ -95,6 +95,28 @@ TEST(Decide, DiagramsFindAPatternInsideOrOutsideTheCases) {
   EXPECT_EQ(decide_by_diagrams(graph, kTrue, wrong, cases, Deadline(0)).answer, Answer::Unknown);
 }
 
+TEST(Decide, DiagramsSearchBothPathsOfAChoice) {
+  Graph graph{Basis::AndXor};
+  const Word a = graph.inputs(20), b = graph.inputs(20), signs = graph.inputs(2);
+  std::vector<NodeId> order;
+  for (std::size_t i = a.size(); i-- > 0;) order.insert(order.end(), {a[i].node(), b[i].node()});
+  const Lit subtracts = graph.differ(signs[0], signs[1]);
+  const Word sum = add(graph, a, b), difference = inverted(add(graph, inverted(a), b));
+  Word result(a.size());
+  for (std::size_t i = 0; i < a.size(); ++i)
+    result[i] = graph.choose(subtracts, difference[i], sum[i]);
+  for (const Wide wanted : {1200, 800, 1000}) {
+    const Word values =
+        joined(joined(constant_word(1000, 20), constant_word(200, 20)), constant_word(wanted, 20));
+    const Lit function = ~unequal(graph, joined(joined(a, b), result), values);
+    const Decision decision =
+        decide_by_diagrams(graph, kTrue, function, {{kTrue, order}}, Deadline(600));
+    EXPECT_EQ(decision.answer, wanted == 1000 ? Answer::Never : Answer::Sometimes);
+    EXPECT_EQ(decision.never(), decision.method == "decision diagrams, 4 cases");
+    EXPECT_NE(decision.never(), evaluate(graph, {function}, decision.witness).front());
+  }
+}
+
 // Kogge and Stone's adder. The carry into the top bit is wrong where `fault` holds.
 Word prefix_sum(Graph& graph, const Word& a, const Word& b, Lit fault = kFalse) {
   Word sum(a.size()), generate(a.size());
