@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <bit>
-#include <limits>
+#include <utility>
 
 #include "bdr/logic/truth.h"
 #include "bdr/synth/mapping/gates.h"
@@ -48,12 +48,33 @@ Price cheapest_adder(const GateSet& gates) {
   return {best.cost, slowest_output(gates[best.gate])};
 }
 
-int smallest_register(const GateSet& gates) {
-  int cost = std::numeric_limits<int>::max();
-  for (int gate = 0; gate < gates.size(); ++gate) {
-    if (gates[gate].is_register()) cost = std::min(cost, gates[gate].cost);
+const mapping::Gate& smallest_register(const GateSet& gates) {
+  const auto rank = [&](int gate) {
+    return std::pair(!gates[gate].is_register(), gates[gate].cost);
+  };
+  int best = 0;
+  for (int gate = 1; gate < gates.size(); ++gate) best = rank(gate) < rank(best) ? gate : best;
+  return gates[best];
+}
+
+struct Step {
+  double delay_ns = 0;
+  double slew_ns = 0;
+};
+
+// The mean over a cell's arcs and edges.
+Step typical_step(const Cell& cell, double slew_ns, double load_pf) {
+  Step sum;
+  int count = 0;
+  for (const TimingArc& arc : cell.outputs[0].arcs) {
+    if (cell.is_flip_flop() && arc.input != cell.clock.index) continue;
+    for (const int edge : {0, 1}) {
+      sum.delay_ns += arc.delay_ns[edge].at(slew_ns, load_pf);
+      sum.slew_ns += arc.slew_ns[edge].at(slew_ns, load_pf);
+      count += arc.delay_ns[edge].empty() ? 0 : 1;
+    }
   }
-  return cost;
+  return {sum.delay_ns / std::max(count, 1), sum.slew_ns / std::max(count, 1)};
 }
 
 }  // namespace
@@ -75,7 +96,26 @@ GateCosts gate_costs(const Library& library) {
           .xor2 = scaled(cheapest_circuit(gates, a ^ b, 4, 3)),
           .mux2 = scaled(cheapest_circuit(gates, (a & b) | (~a & c), 3, 2, 0b11)),
           .full_adder = scaled(cheapest_adder(gates)),
-          .flip_flop_area = scaled({smallest_register(gates), 0}).area};
+          .flip_flop_area = scaled({smallest_register(gates).cost, 0}).area};
+}
+
+double fair_stage_delay(const Library& library, const WireLoad& wires, double period_ns) {
+  constexpr int kFanout = 3;
+  constexpr int kChainLength = 4;   // Slews have settled by then.
+  constexpr double kSqueeze = 1.6;  // Measured on osu018 and sky130.
+  constexpr double kShortest = 8;
+  const Cell& basic = library.cells[library.basic_gate];
+  const double load = kFanout * basic.inputs[0].capacitance_pf + wires.capacitance_pf(kFanout);
+  Step gate;
+  for (int i = 0; i < kChainLength; ++i) gate = typical_step(basic, gate.slew_ns, load);
+  const GateSet& gates = mapping::gates_of(library);
+  const Cell& flip_flop = library.cells[smallest_register(gates).cell];
+  const ByEdge<LookupTable>& setup = flip_flop.inputs[flip_flop.data.index].setup_ns;
+  const double register_ns = typical_step(flip_flop, 0, load).delay_ns +
+                             std::max(setup[0].at(gate.slew_ns, 0), setup[1].at(gate.slew_ns, 0));
+  return gate.delay_ns > 0
+             ? std::max(kShortest, kSqueeze * (period_ns - register_ns) / gate.delay_ns)
+             : kShortest;
 }
 
 }  // namespace bdr

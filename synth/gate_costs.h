@@ -9,4 +9,7 @@ namespace bdr {
 /// of its basic gate.
 GateCosts gate_costs(const Library& library);
 
+/// The generator's stage delay that closing timing brings down to this period at a fair price.
+double fair_stage_delay(const Library& library, const WireLoad& wires, double period_ns);
+
 }  // namespace bdr

@@ -10,7 +10,7 @@
 
 #include "bdr/support/error.h"
 #include "bdr/support/parallel.h"
-#include "bdr/synth/closure/cell_timing.h"
+#include "bdr/synth/gate_costs.h"
 
 namespace bdr {
 namespace {
@@ -19,15 +19,6 @@ constexpr int kDeepestLatency = 128;
 constexpr int kMostRounds = 3;
 // The estimate for `--optimize area` takes every carry to be slow.
 constexpr double kUnhurriedEstimate = 1.3;
-
-// The generator's stage delay that closing timing turns into this period at a fair price.
-double fair_stage_delay(double period_ns, const SynthOptions& options) {
-  constexpr double kRegisterDelays = 3.5;
-  constexpr double kSqueeze = 1.6;  // Measured on MX6 at 3.5 ns.
-  constexpr double kShortest = 8;
-  const double gate_ns = closure::basic_delay(load_library(options.liberty, options.dont_use));
-  return std::max(kShortest, kSqueeze * (period_ns / gate_ns - kRegisterDelays));
-}
 
 // A unit, and what the generator expects of it.
 struct Proposal {
@@ -245,7 +236,9 @@ PeriodFit fit_period(const UnitConfig& unit, double period_ns, const SynthOption
   }
   constexpr double kBolder = 1.08;
   PeriodSearch lone = search(unit.is_tile() ? unit.cell() : unit, open);
-  lone.run(fair_stage_delay(period_ns, options), {1, kBolder}, kMostRounds);
+  const Library& library = load_library(options.liberty, options.dont_use);
+  lone.run(fair_stage_delay(library, library.wire_load(options.wire_load), period_ns), {1, kBolder},
+           kMostRounds);
   if (!unit.is_tile()) return lone.result();
 
   const bool is_unhurried = !lone.best().unit.stage_delay;
