@@ -27,6 +27,10 @@ struct Proposal {
   Rtl rtl;              // Without its files.
 
   [[nodiscard]] bool fits() const { return rtl.stage_delay <= stage_delay; }
+  // Such a loop is as fast as it gets, so shorter stages cannot help it.
+  [[nodiscard]] bool loop_is_over() const {
+    return rtl.loop_is_the_limit() && rtl.loop_delay > stage_delay;
+  }
   [[nodiscard]] auto outline() const {
     return std::tuple(unit.latency, rtl.stage_delay, rtl.loop_delay, rtl.estimated_area);
   }
@@ -89,7 +93,8 @@ class Proposer {
   OpenChoices open_;
 };
 
-// Closes timing on a few proposals side by side, in rounds of shorter stages until one is in time.
+// Closes timing on a few proposals side by side, in rounds of shorter stages until one is in time
+// at a fair price.
 class PeriodSearch {
  public:
   PeriodSearch(const UnitConfig& unit, const SynthOptions& options, const OpenChoices& open,
@@ -105,11 +110,11 @@ class PeriodSearch {
   // A round tries `stage_delay` times each of `scales`.
   void run(double stage_delay, const std::vector<double>& scales, int rounds) {
     constexpr double kLeastStep = 0.82;
-    for (int round = 0; round < rounds && !is_met() && !(best_ && loop_is_late()); ++round) {
+    for (int round = 0; round < rounds && (round == 0 || may_improve()); ++round) {
       std::vector<Proposal> proposals(scales.size());
       parallel_for(scales.size(), options_.jobs,
                    [&](std::size_t i) { proposals[i] = proposer_.best(stage_delay * scales[i]); });
-      if (round == 0 && open_.optimize && scales.size() > 1) {
+      if (open_.optimize && scales.size() > 1) {
         // On a slow clock the unit may need no faster structure at all.
         Proposal plain = proposer_.unhurried(stage_delay);
         if (plain.fits() && plain.unit.latency <= proposals.front().unit.latency) {
@@ -140,6 +145,17 @@ class PeriodSearch {
     PeriodFit fit{};
   };
 
+  // Where closing timing added much area, more registers or faster structures cost less.
+  [[nodiscard]] bool may_improve() const {
+    constexpr double kCostly = 1.1;
+    if (!is_met()) return !loop_is_late();
+    if (best().loop_is_over()) return false;
+    SynthOptions unclosed = options_;
+    unclosed.period_ns = 0;
+    unclosed.keep_netlist = false;
+    return best_->fit.timing.buffered_area > kCostly * synthesize(best().unit, unclosed).area;
+  }
+
   // False if all were tried before.
   bool try_all(std::vector<Proposal> proposals) {
     std::vector<Trial> trials;
@@ -163,12 +179,10 @@ class PeriodSearch {
     return !trials.empty();
   }
 
-  // Shorter stages cannot help then: a loop that exceeds its stage delay is as fast as it gets.
   // OpenSTA times only a loop of one cycle alone.
   [[nodiscard]] bool loop_is_late() const {
-    const Proposal& proposal = best_->proposal;
-    return proposal.rtl.loop_is_the_limit() && proposal.rtl.loop_delay > proposal.stage_delay &&
-           (proposal.unit.interleave > 1 || best_->fit.timing.loop_ns > options_.period_ns);
+    return best().loop_is_over() &&
+           (best().unit.interleave > 1 || best_->fit.timing.loop_ns > options_.period_ns);
   }
 
   [[nodiscard]] std::string cause() const {

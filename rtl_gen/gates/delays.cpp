@@ -27,9 +27,10 @@ std::vector<int> fanouts(const Netlist& netlist, const Readers& readers) {
   return load;
 }
 
-// For each module, the factor on its delays.
+// For each module, the factor on its delays. Buffers and sizes speed up trees, but hardly chains.
 std::vector<double> size_factors(const Netlist& netlist, const Readers& readers) {
   constexpr double kGrowth = 0.5;  // Measured on MX6 at 3.5 ns.
+  constexpr double kChains = 1.45;
   std::vector<double> gates(netlist.modules.size());
   for (int node = 1; node < netlist.size(); ++node) {
     const Place& place = netlist.places[node];
@@ -38,8 +39,12 @@ std::vector<double> size_factors(const Netlist& netlist, const Readers& readers)
     gates[place.module] += size * netlist.modules[place.module].total_copies;
   }
   const double total = std::accumulate(gates.begin(), gates.end(), 1.0);
-  for (double& count : gates) count = 1 + kGrowth * std::sqrt(count / total);
-  return gates;
+  std::vector<double> factors(gates.size());
+  for (std::size_t i = 0; i < gates.size(); ++i) {
+    const bool has_chains = netlist.target().pace(netlist.modules[i].name) == Pace::Small;
+    factors[i] = std::max(has_chains ? kChains : 1, 1 + kGrowth * std::sqrt(gates[i] / total));
+  }
+  return factors;
 }
 
 }  // namespace

@@ -17,7 +17,7 @@ struct NodeDelay {
 };
 
 /// `readers` lists each node's live readers. With `by_size`, an operation counts as slower the
-/// larger its share of the unit is, since each gate that has to be hurried costs area.
+/// more area it would take to hurry it: if it is a large share of the unit, or a chain.
 std::vector<NodeDelay> estimate_delays(const Netlist& netlist,
                                        const std::vector<std::vector<int>>& readers, bool by_size);
 

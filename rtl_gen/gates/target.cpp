@@ -97,11 +97,23 @@ class NewLogic {
   std::vector<int> nodes_;
 };
 
+// A library's smallest NAND may be so weak that other cells seem fast beside it. Closing timing
+// replaces that NAND, so they count as no faster than they are in a generic library.
+GateCosts with_least_delays(GateCosts costs) {
+  for (GateCost GateCosts::*gate : {&GateCosts::xor2, &GateCosts::mux2, &GateCosts::full_adder})
+    (costs.*gate).delay =
+        std::max((costs.*gate).delay, (GateCosts().*gate).delay * costs.nand2.delay);
+  return costs;
+}
+
 }  // namespace
 
 Target Target::of(const UnitConfig& unit, const GateCosts& costs) {
   const bool for_speed = unit.optimize == Optimize::Speed;
-  if (unit.target == Fabric::Asic) return {for_speed || unit.stage_delay, costs};
+  if (unit.target == Fabric::Asic) {
+    return for_speed || unit.stage_delay ? Target{true, with_least_delays(costs)}
+                                         : Target{false, costs};
+  }
   return {for_speed, {}, unit.target == Fabric::Xilinx ? kXilinx7 : kIce40, unit.dsp};
 }
 
