@@ -93,14 +93,18 @@ fs::path cached_runtime(int jobs) {
 }
 
 // Verilator 5.006 miscompiles some gate-level logic when it optimizes trees of bit operations
-// (its issue 4059), so that pass is off.
-Words verilator_command(const std::string& top, VerilatorTarget target) {
+// (its issue 4059), so that pass is off. Its data-flow optimizer turns a long unit's buses into
+// expressions that cost it and g++ gigabytes. Lowering --comp-limit-parens instead miscompiles.
+Words verilator_command(const UnitConfig& unit, const std::string& top, VerilatorTarget target) {
+  constexpr int kLongestWithDataFlow = 128;
   Words command = words_of(
       "verilator sharing.vlt --Mdir . -Irtl --no-timing --timescale-override 1ns/1ps "
       "--x-assign unique --x-initial unique -Wno-fatal -Wno-lint -Wno-style --no-decoration "
       "-fno-const-bit-op-tree --output-split 10000 "
       "--output-split-cfuncs 1000 --top-module");
   command.push_back(top);
+  const auto is_long = [](const UnitConfig& mode) { return mode.r > kLongestWithDataFlow; };
+  if (std::ranges::any_of(unit.mode_units(), is_long)) command.emplace_back("-fno-dfg");
   if (target == VerilatorTarget::SystemcLibrary) return command + Words{"--sc", "--pins-bv", "2"};
   if (target == VerilatorTarget::Program) return command + Words{"--cc"};
   return command + Words{"--cc", "--trace", "--trace-max-width", "65536"};
@@ -114,7 +118,7 @@ Words staged_files(const UnitConfig& unit, const Design& design, VerilatorTarget
   const std::optional<std::size_t> cell = separable_cell(unit, design);
   if (!cell || target == VerilatorTarget::TracingProgram) return files;
   const std::string name = cell_module(design);
-  run_tool({.arguments = verilator_command(name, VerilatorTarget::Program) +
+  run_tool({.arguments = verilator_command(unit, name, VerilatorTarget::Program) +
                          Words{"--prefix", "Vcell", "--clk", "clk_i", "--lib-create", name} + files,
             .directory = folder,
             .log = folder / "cell.log"});
@@ -216,7 +220,7 @@ void compile_and_link(const fs::path& folder, VerilatorTarget target, int jobs) 
 
 fs::path verilate(const UnitConfig& unit, const Design& design, VerilatorTarget target, int jobs) {
   const std::string versions = tool_versions();
-  const Words verilator = verilator_command(design.top, target) + Words{"--prefix", "Vdut"};
+  const Words verilator = verilator_command(unit, design.top, target) + Words{"--prefix", "Vdut"};
   const std::string harness = harness_text(unit, target);
   std::string widths;
   for (const Port& port : unit_ports(unit)) widths += fmt::format("{} ", port.width());
