@@ -6,12 +6,20 @@ ASAP7_FILES = $(addprefix --liberty ,$(wildcard $(LIBERTY_DIR)/asap7/*))
 
 .PHONY: bench-clock bench-clock-search
 bench: bench-clock
-bench-clock: build ## Measure MX6's area at 3.5 ns
-	$(CLOCK_RUN) mx6 --acc port --period 3.5 --optimize speed --latency 8
+bench-clock: build ## Measure areas at a clock, on three libraries
+	$(CLOCK_RUN) mx6 --acc port --period 3.5 --stage-delay 50
+	$(CLOCK_RUN) mx6 --interleave 3 --period 3.5 --stage-delay 48
+	$(CLOCK_RUN) mx6 --period 5.5 --stage-delay 88
+	$(CLOCK_RUN) mx9 --acc port --period 2.5 --stage-delay 34
+	$(CLOCK_RUN) mx4 --acc port --period 2 --stage-delay 26
+	$(CLOCK_RUN) mx4 -r 32 --acc port --period 10
+ifneq ($(wildcard $(LIBERTY_DIR)),)
+	$(CLOCK_RUN) mx4 -r 32 --acc port --period 3.5 --liberty "$(LIBERTY_DIR)/sky130hd_tt.lib.gz"
+	$(CLOCK_RUN) mx4 -r 32 --acc port --period 0.6 $(ASAP7_FILES)
+endif
 
 # A missed period is reported, and the other runs go on.
-bench-clock-search: build ## Search each format's least area at a clock, on three libraries (slow)
+bench-clock-search: build ## Search each format's least area at a clock (slow)
 	-$(CLOCK_RUN) mx9 mx6 mx4 fp8 --acc port --period 3.5
-	-$(CLOCK_RUN) mx6 --period 6.5
-	-$(CLOCK_RUN) mx4 --acc port --period 3.5 --liberty "$(LIBERTY_DIR)/sky130hd_tt.lib.gz"
-	-$(CLOCK_RUN) mx4 --acc port --period 0.7 $(ASAP7_FILES)
+	-$(CLOCK_RUN) mx9 mx6 mx4 fp8 --acc port --period 2.5
+	-$(CLOCK_RUN) mx6 --period 5.5
