@@ -244,8 +244,9 @@ Hints hints_of_mode(const Hints& hints, int code) {
 Lit stall_violation(DesignPair& pair) {
   Graph& graph = pair.graph;
   const Lit out_ready = pair.inputs.at("out_ready_i").front();
-  Word failures;
+  Word cases;
   for (const Circuit* circuit : {&pair.tuned, &pair.reference}) {
+    Word failures;
     const Circuit ready = circuit->with(graph, always_ready(pair));
     const Lit advances = graph.either(~out_valid(*circuit), out_ready);
     failures.push_back(graph.differ(circuit->outputs.at("in_ready_o").front(), advances));
@@ -255,8 +256,18 @@ Lit stall_violation(DesignPair& pair) {
       const Lit expected = graph.choose(advances, ready.registers[i].next, flip_flop.state);
       failures.push_back(graph.differ(flip_flop.next, expected));
     }
+    // With the handshake fixed, each enable folds and the datapath drops out of the claim.
+    const Lit fails = any(graph, failures);
+    for (const Lit valid : {out_valid(*circuit), ~out_valid(*circuit)}) {
+      for (const Lit taken : {out_ready, ~out_ready}) {
+        Substitution fixed;
+        bind(fixed, valid, kTrue);
+        bind(fixed, taken, kTrue);
+        cases.push_back(all(graph, {valid, taken, graph.substitute({fails}, fixed).front()}));
+      }
+    }
   }
-  return any(graph, failures);
+  return any(graph, cases);
 }
 
 Induction make_induction(DesignPair& pair) {

@@ -158,6 +158,15 @@ TEST(Prove, FaultsInTheControlAreRefuted) {
   }
 }
 
+TEST(Prove, AStallThatRarelyLetsARegisterMoveIsNotProved) {
+  const ProofReport report =
+      prove_edited("int4", {.r = 8, .backpressure = true, .result = "int32"}, "pipeline",
+                   "if (advance_o && beat_valid)",
+                   "if ((advance_o || operands_o[31:0] == 77777) && beat_valid)");
+  EXPECT_NE(report.status, ProofStatus::Proved);
+  EXPECT_THAT(failed_steps(report), testing::Contains("stalls"));
+}
+
 TEST(Prove, RegistersMayLoadOnlyValidBeats) {
   const UnitOptions options{.r = 8, .latency = 4, .result = "int32"};
   const auto status_with = [&](const char* enable) {
