@@ -47,10 +47,18 @@ for format in mx9 mx6 mx4 fp8; do
   echo "| \`$format\` | $lone | $((tile / 16)) | $(ratio "$tile" $((16 * lone))) |"
 done
 
-printf '\n| Xilinx, r = 32 | four lone units, LUTs + DSPs | 1x4 tile |\n|---|---:|---:|\n'
-for line in "mx9" "mx6 --dsp all" "mx4 --dsp all"; do
+# per_cell ROWS ARGUMENTS...: the LUTs and DSPs of a cell, in a tile of four columns.
+per_cell() {
+  local luts dsps cells=$(($1 * 4))
+  luts=$(figure luts "${@:2}" --tile "$1x4")
+  dsps=$(figure dsps "${@:2}" --tile "$1x4")
+  echo "$((luts / cells)) + $((dsps / cells))"
+}
+
+printf '\n| Xilinx, r = 32 | lone unit, LUTs + DSPs | cell of 1x4 | cell of 4x4 |\n|---|---:|---:|---:|\n'
+for line in "mx9" "mx4 --dsp all"; do
   read -ra unit <<<"$line -r 32 --target xilinx"
   counts=("$(figure luts "${unit[@]}")" "$(figure dsps "${unit[@]}")"
-    "$(figure luts "${unit[@]}" --tile 1x4)" "$(figure dsps "${unit[@]}" --tile 1x4)")
-  echo "| \`$line\` | $((4 * counts[0])) + $((4 * counts[1])) | ${counts[2]} + ${counts[3]} |"
+    "$(per_cell 1 "${unit[@]}")" "$(per_cell 4 "${unit[@]}")")
+  echo "| \`$line\` | ${counts[0]} + ${counts[1]} | ${counts[2]} | ${counts[3]} |"
 done
