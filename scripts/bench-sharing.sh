@@ -56,9 +56,7 @@ per_cell() {
 }
 
 printf '\n| Xilinx, r = 32 | lone unit, LUTs + DSPs | cell of 1x4 | cell of 4x4 |\n|---|---:|---:|---:|\n'
-for line in "mx9" "mx4 --dsp all"; do
-  read -ra unit <<<"$line -r 32 --target xilinx"
-  counts=("$(figure luts "${unit[@]}")" "$(figure dsps "${unit[@]}")"
-    "$(per_cell 1 "${unit[@]}")" "$(per_cell 4 "${unit[@]}")")
-  echo "| \`$line\` | ${counts[0]} + ${counts[1]} | ${counts[2]} | ${counts[3]} |"
-done
+unit=(mx9 -r 32 --target xilinx)
+counts=("$(figure luts "${unit[@]}")" "$(figure dsps "${unit[@]}")"
+  "$(per_cell 1 "${unit[@]}")" "$(per_cell 4 "${unit[@]}")")
+echo "| \`mx9\` | ${counts[0]} + ${counts[1]} | ${counts[2]} | ${counts[3]} |"

@@ -59,8 +59,8 @@ TEST(Faults, AModeThatReadsAnUnreadBitIsCaughtAndNamed) {
 
 TEST(Faults, ACodePastTheLastModeMustGiveNan) {
   BDR_SKIP_WITHOUT_TOOL("iverilog");
-  const auto mismatch =
-      mismatch_with("int2+int3+int4 -r 2 --acc port", "{CODES{no_mode}}", "{CODES{results_i[31:0]}}");
+  const auto mismatch = mismatch_with("int2+int3+int4 -r 2 --acc port", "{CODES{no_mode}}",
+                                      "{CODES{results_i[31:0]}}");
   EXPECT_THAT(mismatch.value_or(Mismatch()).description, HasSubstr("3, past the last mode"));
 }
 
