@@ -223,10 +223,12 @@ SlotPlan plan_slots(const UnitConfig& unit) {
   SlotPlan empty{unit.tile, unit.mode_units()};
   for (const UnitConfig& mode : empty.modes)
     empty.length = std::gcd(empty.length, plain_sum_length(mode));
-  std::vector<std::vector<Pieces>> ways;
-  std::vector<Pieces> chosen;
-  for (int mode = 0; mode < std::ssize(empty.modes); ++mode)
-    chosen.push_back(ways.emplace_back(ways_of(empty, mode)).front());
+  std::vector<std::vector<Pieces>> ways(empty.modes.size());
+  std::vector<Pieces> chosen(ways.size());
+  for (int mode = 0; mode < std::ssize(ways); ++mode) {
+    ways[mode] = ways_of(empty, mode);
+    chosen[mode] = ways[mode].front();
+  }
 
   // One mode at a time tries its other ways, until none gains.
   SlotPlan best = with_banks(empty, chosen);
