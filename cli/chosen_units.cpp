@@ -11,9 +11,12 @@ namespace {
 std::vector<std::string> canonical(UnitConfig unit) {
   unit.b.name = unit.b.canonical_name();
   for (UnitMode& mode : unit.modes) mode.b.name = unit.b.name;
-  std::vector<std::string> words = unit.arguments();
-  words.front() = unit.canonical_name();
-  return words;
+  return unit.arguments();
+}
+
+std::string canonical_name(const std::string& name, const UnitOptions& options) {
+  return names_modes(name) ? make_unit(name, options).canonical_name()
+                           : parse_format(name).canonical_name();
 }
 
 UnitConfig folder_unit(const std::vector<std::string>& formats, const UnitOptions& options,
@@ -25,8 +28,9 @@ UnitConfig folder_unit(const std::vector<std::string>& formats, const UnitOption
   for (const std::string& flag : options.given) {
     unit_option(flag).set(asked, unit_option(flag).get(options));
   }
-  const std::string format = formats.empty() ? held.name() : formats[0];
-  if (canonical(make_unit(format, asked)) != canonical(held)) {
+  const bool same_format =
+      formats.empty() || canonical_name(formats[0], asked) == held.canonical_name();
+  if (!same_format || canonical(make_unit(held.name(), asked)) != canonical(held)) {
     throw InputError(
         "{} holds `{}`, which is another unit; give --rtl with no format or unit option",
         quote(folder), shell_line(held.arguments()));

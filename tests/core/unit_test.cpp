@@ -107,8 +107,8 @@ TEST(Unit, EveryOptionSurvivesArgumentsAndStoredText) {
   for (const std::string line :
        {"mx6 --unit quantizer --from fp16 --latency 3 --optimize speed --backpressure",
         "fp8_e4m3 --b fp8_e5m2 --like h100 --style reference --acc port --target ice40",
-        "mx4 --tile 2x3 --interleave 2 --load-on-valid --stage-delay 30", "fp16 --like v100",
-        "int8 --result int32 --target xilinx --dsp none",
+        "mx4 --latency 3 --interleave 2 --tile 2x3 --stage-delay 30 --load-on-valid",
+        "fp16 --like v100", "int8 --result int32 --target xilinx --dsp none",
         "fp4_e2m1 -r 3 -f 9 --align exponent --addend window --min-exponent -3",
         "nvfp4 --sum-rounding zero --sum-bits 7 --nan ones", "mxfp4:rule=even --b mxfp4"}) {
     const UnitConfig unit = parse_unit(line);

@@ -174,8 +174,8 @@ TEST_F(Sweeps, RefusesToMixSettingsAndChangesNothing) {
   expect_refusal(sweep("int3 -r 2 --effort normal"), kExitBadInput, "'quick' there, 'normal' now");
   EXPECT_EQ(read_file(folder / "sweep.json"), plan);
 
-  write_file(folder / "sweep.json", replace_all(plan, "\"version\": 2", "\"version\": 3"));
-  expect_refusal(resume(), kExitBadInput, "has version 3");
+  write_file(folder / "sweep.json", replace_all(plan, "\"version\": 3", "\"version\": 4"));
+  expect_refusal(resume(), kExitBadInput, "has version 4");
   write_file(folder / "sweep.json", plan.substr(0, 50));
   expect_refusal(resume(), kExitBadInput, "damaged");
   fs::remove(folder / "sweep.json");

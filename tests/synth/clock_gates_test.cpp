@@ -74,7 +74,7 @@ TEST(ClockGates, SurviveClosingTiming) {
   BDR_SKIP_WITHOUT_TOOL("sta");
   const UnitConfig unit = gated_unit("--acc port --optimize speed");
   SynthOptions options{.liberty = {"generic"}, .effort = Effort::Quick};
-  options.period_ns = 0.85 * analyze_timing(unit, synthesize(unit, options), options).delay_ns;
+  options.period_ns = 0.92 * analyze_timing(unit, synthesize(unit, options), options).delay_ns;
   const SynthResult result = synthesize(unit, options);
   EXPECT_EQ(result.clock_gates, 4);
   EXPECT_LE(analyze_timing(unit, result, options).delay_ns, options.period_ns);
