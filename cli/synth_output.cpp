@@ -39,7 +39,7 @@ void add_cell_figures(const SynthRow& row, const SynthResult& cells, double nand
   out["stages"]["registers"] = cells.register_area;
   out["delay_ns"] = row.timing ? Json(row.timing->delay_ns) : Json();
   if (row.timing) {
-    if (row.unit.accumulates()) out["loop_ns"] = row.timing->loop_ns;
+    if (row.timing->loop_ns > 0) out["loop_ns"] = row.timing->loop_ns;
     out["buffered_area"] = row.timing->buffered_area;
   }
   out["power_mw"] = Json();

@@ -34,6 +34,20 @@ TEST(MappedTile, MatchesTheModelAndItsPartsAddUp) {
   }
 }
 
+TEST(InterleavedTiming, ReportsNoOneCycleLoop) {
+  BDR_SKIP_WITHOUT_TOOL("sta");
+  const auto has_loop = [](const std::string& turns) {
+    const ProcessResult result =
+        test::run_bdr(split("synth int2 -r 1 --result int32 --effort quick --no-baseline --timing "
+                            "--json --interleave " +
+                                turns,
+                            ' '));
+    return nlohmann::json::parse(result.out).at(0).contains("loop_ns");
+  };
+  EXPECT_TRUE(has_loop("1"));
+  EXPECT_FALSE(has_loop("2"));
+}
+
 TEST(ModePower, IsReportedForEachModeInEveryForm) {
   const auto run = [](const std::string& form) {
     const ProcessResult result = test::run_bdr(split(
