@@ -176,11 +176,13 @@ bool is_rarely_run(const std::string& name) {
 }
 
 // The texts to compile. A pragma, unlike -O0, leaves the precompiled header usable.
-Words bundle_sources(const fs::path& folder) {
+// Newer Verilators refuse two models in one text, so a tile's cell gets texts of its own.
+Words bundle_sources(const fs::path& folder, bool of_cell) {
   std::set<std::pair<bool, std::string>> sources;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
     const std::string name = entry.path().filename().string();
-    if (name.ends_with(".cpp")) sources.emplace(is_rarely_run(name), name);
+    if (name.ends_with(".cpp") && name.starts_with("Vcell") == of_cell)
+      sources.emplace(is_rarely_run(name), name);
   }
   Words bundles;
   std::uintmax_t bytes = kBundleBytes;
@@ -199,7 +201,7 @@ Words bundle_sources(const fs::path& folder) {
 void compile_and_link(const fs::path& folder, VerilatorTarget target, int jobs) {
   fs::create_directory_symlink(cached_runtime(jobs), folder / "runtime");
   const Words compiler = compiler_command(target);
-  const Words bundles = bundle_sources(folder);
+  const Words bundles = bundle_sources(folder, false) + bundle_sources(folder, true);
   Words link{kCompiler, "-s", "-o", std::string("../") + kProduct};
   for (std::size_t i = 0; i < bundles.size(); ++i) link.push_back(fmt::format("bundle{}.o", i));
   parallel_for(bundles.size(), jobs, [&](std::size_t i) {

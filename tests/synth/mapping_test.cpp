@@ -4,11 +4,12 @@
 #include "bdr/synth/mapping/graph.h"
 #include "bdr/synth/mapping/module_mapper.h"
 #include "support/support.h"
+#include "units.h"
 
 namespace bdr::mapping {
 namespace {
 
-const GateSet& osu018_gates() { return gates_of(load_library({}, {})); }
+const GateSet& default_gates() { return gates_of(load_library({}, {})); }
 
 // Six inputs, so that one word holds a whole truth table.
 Logic random_logic(std::uint64_t seed) {
@@ -43,7 +44,7 @@ std::vector<std::uint64_t> output_tables(const Network& network) {
   };
   for (int index = network.inputs + 1; index < network.size(); ++index) {
     const Node& node = network.nodes[index];
-    const std::uint64_t made = apply_truth(osu018_gates()[node.gate].outputs[node.output].truth,
+    const std::uint64_t made = apply_truth(default_gates()[node.gate].outputs[node.output].truth,
                                            node.inputs, tables(node.fanins()).data());
     values.push_back(node.flipped ? ~made : made);
   }
@@ -51,7 +52,7 @@ std::vector<std::uint64_t> output_tables(const Network& network) {
 }
 
 TEST(Annealing, KeepsTheFunctionOfRandomCircuits) {
-  const GateSet& gates = osu018_gates();
+  const GateSet& gates = default_gates();
   for (std::uint64_t seed = 0; seed < 150; ++seed) {
     const Network start = map_directly(random_logic(seed), gates);
     const AnnealOptions options{
@@ -65,18 +66,19 @@ TEST(Annealing, KeepsTheFunctionOfRandomCircuits) {
 }
 
 TEST(Annealing, FindsAnAdderSmallerThanTheLibrarysCell) {
-  const GateSet& gates = osu018_gates();
+  BDR_SKIP_WITHOUT_OSU018();
+  const GateSet& gates = default_gates();
   const auto cheapest = std::ranges::min(gates[gates.adder()].variants, {}, &Variant::cost);
   EXPECT_EQ(cheapest.cost, 110 * kNandCost / 24);  // FAX1 is 120, and NAND2X1 24.
 }
 
 TEST(ModuleCheck, CatchesAWrongMapping) {
   const Logic logic = random_logic(1);
-  Network network = map_directly(logic, osu018_gates());
+  Network network = map_directly(logic, default_gates());
   const TempDir work;
-  EXPECT_TRUE(check_mapping(logic, network, osu018_gates(), work.path(), 0));
+  EXPECT_TRUE(check_mapping(logic, network, default_gates(), work.path(), 0));
   network.outputs[0] = ~network.outputs[0];
-  EXPECT_THROW(check_mapping(logic, network, osu018_gates(), work.path(), 0), ToolError);
+  EXPECT_THROW(check_mapping(logic, network, default_gates(), work.path(), 0), ToolError);
 }
 
 }  // namespace

@@ -103,7 +103,8 @@ double share_as_in_opensta(const SynthOptions& options) {
   fs::copy(timed, folder.path());
   write_file(folder.path() / "sdf.tcl", "source timing.tcl\nwrite_sdf -digits 4 delays.sdf\n");
   run_tool({{"sta", "-no_init", "-exit", "sdf.tcl"}, folder.path()});
-  const std::regex path(R"(IOPATH (\w+) (\w+) \(\S*:(\S+)\) \(\S*:([^)]+)\))");
+  // The falling delay is left out where it equals the rising one.
+  const std::regex path(R"(IOPATH (\w+) (\w+) \(\S*:([^ )]+)\)(?: \(\S*:([^)]+)\))?)");
   std::map<std::array<std::string, 3>, ByEdge<double>> expected_ps;
   std::string name;
   for (const std::string& line : split(read_file(folder.path() / "delays.sdf"), '\n')) {
@@ -111,7 +112,8 @@ double share_as_in_opensta(const SynthOptions& options) {
     if (std::smatch found; std::regex_search(line, found, path)) {
       ByEdge<double>& longest = expected_ps[{name, found[1], found[2]}];
       for (const int edge : {0, 1})
-        longest[edge] = std::max(longest[edge], std::stod(found[4 - edge]) * 1e3);
+        longest[edge] =
+            std::max(longest[edge], std::stod(found[found[4].matched ? 4 - edge : 3]) * 1e3);
     }
   }
   const Library& library = load_library(options.liberty, {});
@@ -137,6 +139,7 @@ double share_as_in_opensta(const SynthOptions& options) {
 TEST(NetDelays, AreThoseOfOpenSta) {
   BDR_SKIP_WITHOUT_TOOL("sta");
   EXPECT_GT(share_as_in_opensta(test::quick_synthesis()), 0.95);
+  EXPECT_GT(share_as_in_opensta({.liberty = {"generic"}, .effort = Effort::Quick}), 0.95);
   BDR_SKIP_WITHOUT_SHARED("liberty");
   EXPECT_GT(share_as_in_opensta({.liberty = {test::shared_path("liberty/sky130hd_tt.lib.gz")},
                                  .effort = Effort::Quick}),

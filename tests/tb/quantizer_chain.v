@@ -38,6 +38,6 @@ module chain;
       @(negedge clk);
     end
     valid = 1'b0;
-    #100 $finish;
+    #100 $finish(0);
   end
 endmodule
