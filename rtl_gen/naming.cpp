@@ -82,4 +82,9 @@ std::string file_header(const UnitConfig& unit, const std::string& top,
                      version(), gen_command(unit, top, library_options));
 }
 
+std::string without_direction(std::string_view port) {
+  if (port.ends_with("_i") || port.ends_with("_o")) port.remove_suffix(2);
+  return std::string(port);
+}
+
 }  // namespace bdr

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "bdr/core/unit.h"
@@ -27,5 +28,8 @@ std::string gen_command(const UnitConfig& unit, const std::string& top,
 std::string file_header(const UnitConfig& unit, const std::string& top,
                         const std::vector<std::string>& library_options = {},
                         std::string_view comment = "//");
+
+/// `sum` for `sum_o` or `sum_i`. Any other name stays.
+std::string without_direction(std::string_view port);
 
 }  // namespace bdr

@@ -6,6 +6,7 @@
 #include <array>
 
 #include "bdr/core/ports.h"
+#include "bdr/rtl_gen/naming.h"
 #include "bdr/rtl_gen/reference.h"
 #include "bdr/support/resources.h"
 #include "bdr/support/text.h"
@@ -150,11 +151,6 @@ bool is_among_ports(const std::vector<Port>& ports, std::string_view name) {
 
 bool is_field_port(std::string_view port) {
   return port.starts_with("a_") || port.starts_with("b_");
-}
-
-// The name of a wire that carries a port's value.
-std::string without_direction(std::string_view port) {
-  return std::string(port.substr(0, port.size() - 2));
 }
 
 // ---- One format: bdr_dot with the unit's ports ----

@@ -46,10 +46,6 @@ Word named(const std::string& name, Word word, const std::string& reason) {
 
 Bit named(const std::string& name, Bit bit) { return named(name, Word{bit}).front(); }
 
-std::string without_direction(const std::string& port) {
-  return port.ends_with("_i") || port.ends_with("_o") ? port.substr(0, port.size() - 2) : port;
-}
-
 Bit Netlist::bit(int node) const { return {const_cast<Netlist*>(this), logic::Lit::of(node)}; }
 
 Word Netlist::fanin(int node) const {

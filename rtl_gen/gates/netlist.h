@@ -10,6 +10,7 @@
 
 #include "bdr/logic/graph.h"
 #include "bdr/rtl_gen/gates/target.h"
+#include "bdr/rtl_gen/naming.h"
 
 namespace bdr::hw {
 
@@ -96,9 +97,6 @@ struct Signal {
   Word next{};                 ///< For a register.
   Bit enable{};
 };
-
-/// `sum` for `sum_o` or `sum_i`. Any other name stays.
-std::string without_direction(const std::string& port);
 
 /// A Verilog expression that says all that a module does.
 struct Formula {

@@ -22,10 +22,7 @@ Value decode_format(const UnitConfig& unit, const Value& format) {
 }
 
 Value lone_result(const UnitConfig& unit, const DotInputs& in) {
-  Operands operands{in.a, in.b};
-  operands.a.format = &unit.a;
-  operands.b.format = &unit.b;
-  operands.a.pads_mantissa = operands.b.pads_mantissa = unit.align == Align::Exponent;
+  const Operands operands{fields_of_mode(unit, 0, in.a), fields_of_mode(unit, 1, in.b)};
   return beat_result({unit}, {hadamard_terms(unit, operands)}, {{}, in.is_valid}, in.c);
 }
 

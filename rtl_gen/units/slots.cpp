@@ -141,7 +141,7 @@ Range hull_of(const std::vector<SlotUse>& uses, const RangeOf& range_of) {
 Range significand_in(const Bank& bank, const SlotUse& use, int side) {
   const FactorForm& form = use.forms.at(side);
   return bank.is_twos_complement(side) ? form.values().shifted(bank.padding(use, side))
-                                       : Range::between(0, form.significand.either_sign().high);
+                                       : form.magnitudes();
 }
 
 }  // namespace
@@ -179,9 +179,7 @@ bool Bank::is_twos_complement(int side) const {
 }
 
 Range Bank::magnitudes(int side) const {
-  return hull_of(uses, [&](const SlotUse& use) {
-    return Range::between(0, use.forms.at(side).significand.either_sign().high);
-  });
+  return hull_of(uses, [&](const SlotUse& use) { return use.forms.at(side).magnitudes(); });
 }
 
 Range Bank::significands(int side) const {

@@ -26,6 +26,7 @@ struct FactorForm {
 
   /// The significand with its sign.
   [[nodiscard]] Range values() const { return has_sign ? significand.either_sign() : significand; }
+  [[nodiscard]] Range magnitudes() const { return {0, significand.either_sign().high}; }
 };
 
 /// The element in that form. Its wires' names start with `name`.
