@@ -8,12 +8,6 @@
 namespace bdr::cli {
 namespace {
 
-std::vector<std::string> canonical(UnitConfig unit) {
-  unit.b.name = unit.b.canonical_name();
-  for (UnitMode& mode : unit.modes) mode.b.name = unit.b.name;
-  return unit.arguments();
-}
-
 std::string canonical_name(const std::string& name, const UnitOptions& options) {
   return names_modes(name) ? make_unit(name, options).canonical_name()
                            : parse_format(name).canonical_name();
@@ -30,7 +24,8 @@ UnitConfig folder_unit(const std::vector<std::string>& formats, const UnitOption
   }
   const bool same_format =
       formats.empty() || canonical_name(formats[0], asked) == held.canonical_name();
-  if (!same_format || canonical(make_unit(held.name(), asked)) != canonical(held)) {
+  if (!same_format ||
+      make_unit(held.name(), asked).canonical().arguments() != held.canonical().arguments()) {
     throw InputError(
         "{} holds `{}`, which is another unit; give --rtl with no format or unit option",
         quote(folder), shell_line(held.arguments()));

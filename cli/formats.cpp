@@ -17,11 +17,7 @@ class FormatsCommand : public Command {
   int run(const Arguments& /*arguments*/) override {
     std::vector<Format> formats = names_.empty() ? named_formats() : std::vector<Format>();
     for (const std::string& name : names_) {
-      if (!names_modes(name)) {
-        formats.push_back(parse_format(name));
-        continue;
-      }
-      for (const UnitConfig& mode : make_unit(name).mode_units()) formats.push_back(mode.a);
+      for (const Format& format : listed_formats(name)) formats.push_back(format);
     }
     Json array = Json::array();
     Table table{{"format", "family", "element bits", "k1", "k2", "d1", "d2", "bits/element"}, {}};

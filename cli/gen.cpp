@@ -46,7 +46,7 @@ class GenCommand : public Command {
                  "note: the accumulator's {}loop is the slowest stage, so more latency will "
                  "not speed up the clock; use {}{}--interleave or --acc port\n",
                  unit.interleave > 1 ? "" : "one-cycle ",
-                 unit.optimize == Optimize::Area && !unit.stage_delay ? "--optimize speed, " : "",
+                 unit.is_for_speed() ? "" : "--optimize speed, ",
                  unit.interleave > 1 ? "a higher " : "");
     }
     if (json_) {

@@ -92,21 +92,13 @@ class QsnrCommand : public Command {
     samples_.length = length_;
     if (windows_.empty()) windows_.emplace_back(unit_.like.empty() ? kDefaultWindows : "");
     for (const std::string& name : names_) {
-      const std::vector<Format> formats = formats_of(name);
+      const std::vector<Format> formats = listed_formats(name, unit_);
       for (std::size_t mode = 0; mode < formats.size(); ++mode) {
         FormatFidelity& result = results_.emplace_back();
         result.format = formats[mode];
         if (dot_) result.units = units_for(name, mode);
       }
     }
-  }
-
-  [[nodiscard]] std::vector<Format> formats_of(const std::string& name) const {
-    if (!names_modes(name)) return {parse_format(name)};
-    const std::vector<UnitConfig> modes = make_unit(name, unit_).mode_units();
-    std::vector<Format> formats(modes.size());
-    std::ranges::transform(modes, formats.begin(), &UnitConfig::a);
-    return formats;
   }
 
   // Widths that come to the same unit, as all do for an integer format, are tried once.

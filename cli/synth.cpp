@@ -176,7 +176,7 @@ class SynthCommand : public Command {
     if (power_) {
       const double clock =
           clock_mhz_.value_or(mapping_.period_ns ? 1e3 / *mapping_.period_ns : kDefaultClockMhz);
-      row.power.resize(row.unit.mode_units().size());
+      row.power.resize(row.unit.mode_count());
       parallel_for(row.power.size(), options_.jobs, [&](std::size_t mode) {
         const GaussianLoad load{static_cast<int>(mode), idle_share_};
         row.power[mode] = row.timing ? estimate_power(row.unit, *row.timing, options_, clock, load)

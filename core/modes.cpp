@@ -72,6 +72,14 @@ bool names_modes(std::string_view format) {
   return format.find_first_of("+@") != std::string_view::npos;
 }
 
+std::vector<Format> listed_formats(std::string_view format, const UnitOptions& options) {
+  if (!names_modes(format)) return {parse_format(format)};
+  const std::vector<UnitConfig> modes = make_unit(format, options).mode_units();
+  std::vector<Format> formats(modes.size());
+  std::ranges::transform(modes, formats.begin(), &UnitConfig::a);
+  return formats;
+}
+
 UnitConfig make_unit_of_modes(std::string_view list, const UnitOptions& options) {
   const std::vector<std::string> items = split(list, '+');
   if (items.size() > kMostModes) {
@@ -116,6 +124,18 @@ UnitOptions options_of_modes(const UnitConfig& unit) {
 std::string UnitConfig::name() const { return list_name(*this, &Format::name); }
 
 std::string UnitConfig::canonical_name() const { return list_name(*this, &Format::canonical_name); }
+
+UnitConfig UnitConfig::canonical() const {
+  const auto rename = [](Format& format) { format.name = format.canonical_name(); };
+  UnitConfig unit = *this;
+  rename(unit.a);
+  rename(unit.b);
+  for (UnitMode& mode : unit.modes) {
+    rename(mode.a);
+    rename(mode.b);
+  }
+  return unit;
+}
 
 int UnitConfig::format_bits() const {
   return has_modes() ? static_cast<int>(std::bit_width(modes.size() - 1)) : 0;

@@ -54,6 +54,21 @@ std::string format_meaning(const UnitConfig& unit) {
 
 }  // namespace
 
+bool is_operand_port(std::string_view name) {
+  return name.starts_with("a_") || name.starts_with("b_");
+}
+
+PortOwner Port::owner() const {
+  if (is_operand_port(name)) return name.front() == 'a' ? PortOwner::Row : PortOwner::Column;
+  return name == "c_i" || name == "out_result_o" ? PortOwner::Cell : PortOwner::Unit;
+}
+
+int Port::copy_of(TileShape tile, int cell) const {
+  if (owner() == PortOwner::Row) return cell / tile.columns;
+  if (owner() == PortOwner::Column) return cell % tile.columns;
+  return owner() == PortOwner::Cell ? cell : 0;
+}
+
 std::vector<Port> unit_ports(const UnitConfig& unit) {
   std::vector<Port> ports;
   const auto control = [&](bool present, const char* name, Direction direction,

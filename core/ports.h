@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "bdr/core/unit.h"
@@ -9,6 +10,9 @@
 namespace bdr {
 
 enum class Direction { Input, Output };
+
+/// What a tile's port has one copy of the lone unit's port for.
+enum class PortOwner { Unit, Row, Column, Cell };
 
 struct Port {
   std::string name;
@@ -19,7 +23,14 @@ struct Port {
   std::string meaning;
 
   [[nodiscard]] int width() const { return count * item_bits; }
+  [[nodiscard]] PortOwner owner() const;
+  /// Which of its copies in a tile belongs to that cell.
+  [[nodiscard]] int copy_of(TileShape tile, int cell) const;
+  [[nodiscard]] int copies_in(TileShape tile) const { return copy_of(tile, tile.cells() - 1) + 1; }
 };
+
+/// Whether the port is a field of operand a, which a row owns, or of b, which a column owns.
+bool is_operand_port(std::string_view name);
 
 /// The ports in declaration order. With several formats, a field has the items of the mode in which
 /// it is widest. A tile has that many for each operand.

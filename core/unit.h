@@ -140,7 +140,10 @@ struct UnitConfig {
   [[nodiscard]] std::string name() const;
   /// One spelling for all names of the same list.
   [[nodiscard]] std::string canonical_name() const;
+  /// The unit with every format under its canonical name, so that all spellings of it are alike.
+  [[nodiscard]] UnitConfig canonical() const;
   [[nodiscard]] bool has_modes() const { return !modes.empty(); }
+  [[nodiscard]] int mode_count() const { return has_modes() ? static_cast<int>(modes.size()) : 1; }
   [[nodiscard]] bool is_tile() const { return tile.cells() > 1; }
   /// The width of `format_i`; 0 for one format.
   [[nodiscard]] int format_bits() const;
@@ -153,6 +156,8 @@ struct UnitConfig {
   [[nodiscard]] bool is_exact() const;
   [[nodiscard]] bool is_combinational() const { return latency == 0; }
   [[nodiscard]] bool accumulates() const { return accumulator == Accumulator::Internal; }
+  /// True when delay has a say in its structures.
+  [[nodiscard]] bool is_for_speed() const { return optimize == Optimize::Speed || stage_delay; }
   /// The format and the non-default options that name this unit on the command line.
   [[nodiscard]] std::vector<std::string> arguments() const;
   /// Options that make_unit(name(), ...) turns back into this unit. With one format, those that
@@ -168,6 +173,10 @@ UnitConfig make_unit(std::string_view format, const UnitOptions& options = {});
 
 /// Whether the name is a list of formats or has a rate, so that parse_format() does not take it.
 bool names_modes(std::string_view format);
+
+/// The formats of a list, in order, or the one format that is named. `options` serve to check a
+/// list.
+std::vector<Format> listed_formats(std::string_view format, const UnitOptions& options = {});
 
 /// floor(log2) of the largest finite |term| that one block can have when both scales are 1.
 int largest_block_exponent(const Format& a, const Format& b);

@@ -50,7 +50,7 @@ int joined_anchor_bits(const UnitConfig& unit) {
 int field_bits(const UnitConfig& unit) {
   int bits = 0;
   for (const Port& port : unit_ports(unit)) {
-    if (port.name.starts_with("a_") || port.name.starts_with("b_")) bits += port.width();
+    if (is_operand_port(port.name)) bits += port.width();
   }
   return bits;
 }

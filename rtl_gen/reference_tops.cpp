@@ -149,10 +149,6 @@ bool is_among_ports(const std::vector<Port>& ports, std::string_view name) {
   return std::ranges::find(ports, name, &Port::name) != ports.end();
 }
 
-bool is_field_port(std::string_view port) {
-  return port.starts_with("a_") || port.starts_with("b_");
-}
-
 // ---- One format: bdr_dot with the unit's ports ----
 
 ModuleHead add_format_top(const UnitConfig& unit, const std::string& name, Rtl& rtl) {
@@ -230,7 +226,7 @@ ModuleHead modes_head(const UnitConfig& unit, const std::string& name) {
   for (const Port& port : unit_ports(unit)) {
     const std::string fixed = port.width() > 1 ? std::to_string(port.width()) : "";
     head.ports.emplace_back(port,
-                            is_field_port(port.name) ? widest_field_width(unit, port) : fixed);
+                            is_operand_port(port.name) ? widest_field_width(unit, port) : fixed);
   }
   return head;
 }
@@ -247,7 +243,7 @@ std::string mode_instance(const UnitConfig& unit, const UnitConfig& mode, std::s
   }
   const std::vector<Port> ports = unit_ports(mode);
   for (const CorePort& core : kCorePorts) {
-    if (!is_field_port(core.name)) continue;
+    if (!is_operand_port(core.name)) continue;
     const auto port = std::ranges::find(ports, core.name, &Port::name);
     const std::string value =
         port == ports.end()
@@ -283,7 +279,7 @@ ModuleHead add_modes_top(const UnitConfig& unit, const std::string& name, Rtl& r
   VerilogLines widths, inputs, registered, connections;
   std::string wires, datapaths;
   for (const auto& [port, width] : head.ports) {
-    if (!is_field_port(port.name)) continue;
+    if (!is_operand_port(port.name)) continue;
     widths.push_back(width.empty() ? "1" : width);
     inputs.push_back(port.name);
     registered.push_back(without_direction(port.name));
@@ -291,7 +287,7 @@ ModuleHead add_modes_top(const UnitConfig& unit, const std::string& name, Rtl& r
   }
   const std::vector<Port> ports = unit_ports(unit);
   for (const CorePort& core : kCorePorts) {
-    if (is_field_port(core.name) || core.name == "in_ready_o") continue;
+    if (is_operand_port(core.name) || core.name == "in_ready_o") continue;
     const bool present = is_among_ports(ports, core.name);
     connections.push_back(fmt::format(".{}({})", core.name, present ? core.name : core.tie));
   }
@@ -325,10 +321,11 @@ void add_tile_top(const TileShape& tile, const ModuleHead& cell, Rtl& rtl) {
   for (const auto& [port, width] : cell.ports) {
     std::string whole = width;
     std::string part = port.name;
-    if (port.is_data && port.name != "format_i") {
-      const auto [count, index] = port.name.starts_with("a_")   ? std::pair("ROWS", "i")
-                                  : port.name.starts_with("b_") ? std::pair("COLUMNS", "j")
-                                                                : std::pair("ROWS*COLUMNS", "CELL");
+    if (port.owner() != PortOwner::Unit) {
+      const auto [count, index] = port.owner() == PortOwner::Row ? std::pair("ROWS", "i")
+                                  : port.owner() == PortOwner::Column
+                                      ? std::pair("COLUMNS", "j")
+                                      : std::pair("ROWS*COLUMNS", "CELL");
       whole = width.empty() ? count : fmt::format("{}*{}", count, width);
       part +=
           width.empty() ? fmt::format("[{}]", index) : fmt::format("[{0}*{1}+:{1}]", index, width);

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <optional>
 #include <string>
 #include <vector>
@@ -13,11 +12,9 @@
 namespace bdr {
 namespace {
 
-int mode_count(const UnitConfig& unit) { return std::max<int>(1, std::ssize(unit.modes)); }
-
 [[noreturn]] void refuse_mode(const UnitConfig& unit, std::string_view text) {
   throw InputError("{} has no mode {}; give one of its formats, or an index in 0..{}", unit.name(),
-                   quote(text), mode_count(unit) - 1);
+                   quote(text), unit.mode_count() - 1);
 }
 
 // Empty for a word that is no format. The nearest known one would be no help, as it may be no mode.
@@ -33,7 +30,7 @@ std::string canonical_or_empty(std::string_view name) {
 
 int find_mode(const UnitConfig& unit, std::string_view text) {
   if (const std::optional<std::int64_t> index = parse_integer(trim(text))) {
-    if (*index < 0 || *index >= mode_count(unit)) refuse_mode(unit, text);
+    if (*index < 0 || *index >= unit.mode_count()) refuse_mode(unit, text);
     return static_cast<int>(*index);
   }
   const std::size_t at = text.find('@');
@@ -54,7 +51,7 @@ int find_mode(const UnitConfig& unit, std::string_view text) {
 }
 
 UnitConfig mode_unit(const UnitConfig& unit, int mode) {
-  if (mode < 0 || mode >= mode_count(unit)) refuse_mode(unit, std::to_string(mode));
+  if (mode < 0 || mode >= unit.mode_count()) refuse_mode(unit, std::to_string(mode));
   return unit.mode_units()[mode];
 }
 

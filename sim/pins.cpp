@@ -12,16 +12,6 @@ namespace {
 
 std::uint64_t item_mask(const Port& port) { return (std::uint64_t{1} << port.item_bits) - 1; }
 
-bool is_operand(const Port& port) {
-  return port.name.starts_with("a_") || port.name.starts_with("b_");
-}
-
-// How many of a lone unit's ports a tile's port holds.
-int copies_in(const Port& port, TileShape tile) {
-  if (is_operand(port)) return port.name.starts_with("a_") ? tile.rows : tile.columns;
-  return port.name == "c_i" || port.name == "out_result_o" ? tile.cells() : 1;
-}
-
 std::uint32_t read_item(const Port& port, std::span<const std::uint32_t> frame, int first_bit) {
   const int word = first_bit / 32;
   const int shift = first_bit % 32;
@@ -194,7 +184,7 @@ PinLayout::PinLayout(const UnitConfig& unit) : tile_(unit.tile) {
   const std::vector<Port> cell_ports = unit_ports(cell);
   output_slots_ = slots_of(outputs_, cell_ports);
   std::vector<Port> shared = cell_ports;
-  std::erase_if(shared, is_operand);
+  std::erase_if(shared, [](const Port& port) { return is_operand_port(port.name); });
   input_slots_.assign(std::size_t{1} << unit.format_bits(), slots_of(inputs_, shared));
   const std::vector<UnitConfig> modes = cell.mode_units();
   for (std::size_t code = 0; code < modes.size(); ++code) {
@@ -210,7 +200,7 @@ std::vector<PinLayout::Slot> PinLayout::slots_of(const std::vector<Pin>& pins,
   std::vector<Slot> slots;
   for (const Pin& pin : pins) {
     const auto port = std::ranges::find(read, pin.name, &Port::name);
-    const int copies = port == read.end() ? 0 : copies_in(pin, tile_);
+    const int copies = port == read.end() ? 0 : pin.copies_in(tile_);
     for (int index = 0; index < copies; ++index) {
       slots.push_back({*port, index, 32 * pin.first_word + index * (pin.width() / copies)});
     }

@@ -276,16 +276,7 @@ std::string design_name(const UnitConfig& unit) {
   return fmt::format("{}", fmt::join(unit.arguments(), " "));
 }
 
-UnitConfig canonical_design(UnitConfig unit) {
-  unit.a.name = unit.a.canonical_name();
-  unit.b.name = unit.b.canonical_name();
-  for (UnitMode& mode : unit.modes) {
-    for (Format* format : {&mode.a, &mode.b}) format->name = format->canonical_name();
-  }
-  return unit;
-}
-
-std::string design_key(const UnitConfig& unit) { return design_name(canonical_design(unit)); }
+std::string design_key(const UnitConfig& unit) { return design_name(unit.canonical()); }
 
 std::string listed_name(const Format& format) {
   static const auto names = [] {

@@ -40,9 +40,6 @@ Space expand(const SpaceRequest& request);
 /// The unit as on the command line, such as `mx6 -r 32`.
 std::string design_name(const UnitConfig& unit);
 
-/// The unit under its format's canonical name, so that all spellings of it are alike.
-UnitConfig canonical_design(UnitConfig unit);
-
 /// Equal exactly when two units are the same design.
 std::string design_key(const UnitConfig& unit);
 

@@ -34,9 +34,7 @@ constexpr int kLargestForAbc = 16'000;       // `dch` takes minutes on a larger 
 constexpr int kLargestFullPolish = 120'000;  // A larger network gets fewer sweeps.
 
 // Registers or prefix adders were asked for to get a short path, which area must not undo.
-bool keeps_delay(const UnitConfig& unit) {
-  return unit.optimize == Optimize::Speed || unit.stage_delay || unit.latency > 2;
-}
+bool keeps_delay(const UnitConfig& unit) { return unit.is_for_speed() || unit.latency > 2; }
 
 // A repeated module repays a longer search. There are only three steps, so that units of
 // different sizes still share cache entries.

@@ -43,8 +43,7 @@ class Proposer {
       : unit_(std::move(unit)), options_(options), open_(open) {}
 
   [[nodiscard]] Proposal best(double stage_delay) const {
-    if (open_.optimize || unit_.optimize == Optimize::Speed || unit_.stage_delay)
-      return at_best_latency(stage_delay, true);
+    if (open_.optimize || unit_.is_for_speed()) return at_best_latency(stage_delay, true);
     return unhurried(stage_delay);
   }
 
@@ -187,7 +186,7 @@ class PeriodSearch {
 
   [[nodiscard]] std::string cause() const {
     const auto& [unit, timing, limit] = best_->fit;
-    const bool is_unhurried = unit.optimize == Optimize::Area && !unit.stage_delay;
+    const bool is_unhurried = !unit.is_for_speed();
     const char* faster = is_unhurried ? "--optimize speed, " : "";
     if (loop_is_late()) {
       // Turns that share the loop's delay without hurrying it.

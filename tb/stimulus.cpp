@@ -162,8 +162,8 @@ void draw_gaussian(const UnitConfig& mode, const TileShape& tile, Dice& dice, Be
 }
 
 void check_load(const UnitConfig& unit, const GaussianLoad& load) {
-  const std::size_t modes = unit.mode_units().size();
-  if (load.format < 0 || load.format >= static_cast<int>(modes)) {
+  const int modes = unit.mode_count();
+  if (load.format < 0 || load.format >= modes) {
     throw InputError("{} has the modes 0..{}, not {}", unit.name(), modes - 1, load.format);
   }
   if (std::isnan(load.idle_share) || load.idle_share < 0 || load.idle_share >= 1) {

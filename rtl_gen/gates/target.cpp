@@ -109,12 +109,13 @@ GateCosts with_least_delays(GateCosts costs) {
 }  // namespace
 
 Target Target::of(const UnitConfig& unit, const GateCosts& costs) {
-  const bool for_speed = unit.optimize == Optimize::Speed;
   if (unit.target == Fabric::Asic) {
-    return for_speed || unit.stage_delay ? Target{true, with_least_delays(costs)}
-                                         : Target{false, costs};
+    return unit.is_for_speed() ? Target{true, with_least_delays(costs)} : Target{false, costs};
   }
-  return {for_speed, {}, unit.target == Fabric::Xilinx ? kXilinx7 : kIce40, unit.dsp};
+  return {unit.optimize == Optimize::Speed,
+          {},
+          unit.target == Fabric::Xilinx ? kXilinx7 : kIce40,
+          unit.dsp};
 }
 
 double Target::area(const Netlist& netlist, int first_node, const Word& outputs) const {

@@ -44,9 +44,7 @@ std::string constraints(const UnitConfig& unit, const Rtl& rtl, double period_ns
 
 std::vector<Port> operand_ports(const UnitConfig& unit) {
   std::vector<Port> ports = unit_ports(unit);
-  std::erase_if(ports, [](const Port& port) {
-    return !port.name.starts_with("a_") && !port.name.starts_with("b_");
-  });
+  std::erase_if(ports, [](const Port& port) { return !is_operand_port(port.name); });
   return ports;
 }
 

@@ -276,7 +276,7 @@ Value with_non_finite(const Finite& finite, const Element& c, const NonFinite& s
 }
 
 bool heeds_delay(const UnitConfig& unit) {
-  return unit.target == Fabric::Asic && (unit.optimize == Optimize::Speed || unit.stage_delay);
+  return unit.target == Fabric::Asic && unit.is_for_speed();
 }
 
 std::vector<NormalSum> ways_to_add(const UnitConfig& unit, const Summands& in,

@@ -44,12 +44,11 @@ mapping::Logic with_plain_adders(const mapping::Logic& logic) {
 
 mapping::Logic logic_to_map(const UnitConfig& unit, const mapping::Module& module,
                             const mapping::GateSet& gates) {
-  const bool for_speed = unit.optimize == Optimize::Speed || unit.stage_delay;
   // An adder cell that is smaller than its gates stays, but for the few around the loop.
   const int smallest =
       std::ranges::min(gates[gates.adder()].variants, {}, &mapping::Variant::cost).gate;
   const bool keeps_cells = gates[smallest].cell >= 0 && module.stage != "accumulate";
-  if (unit.style != Style::Tuned || !for_speed || keeps_cells) return module.logic;
+  if (unit.style != Style::Tuned || !unit.is_for_speed() || keeps_cells) return module.logic;
   return with_plain_adders(module.logic);
 }
 

@@ -88,7 +88,7 @@ Boundaries find_boundaries(Graph& graph, const BeatCase& beat) {
 Word field_inputs(const BeatCase& beat, int first, int count) {
   Word word;
   for (const Port& port : unit_ports(beat.unit)) {
-    const Format& format = port.name.starts_with("a_") ? beat.unit.a : beat.unit.b;
+    const Format& format = port.owner() == PortOwner::Row ? beat.unit.a : beat.unit.b;
     const int per = port.name.ends_with("_elem_i")    ? 1
                     : port.name.ends_with("_micro_i") ? format.k2
                     : port.name.ends_with("_scale_i") ? format.k1

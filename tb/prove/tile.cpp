@@ -15,15 +15,6 @@
 namespace bdr::proof {
 namespace {
 
-// Where a cell's share of the tile's port starts. `lone` is that port of a lone unit.
-int first_bit(const Port& lone, TileShape tile, int cell) {
-  const int index = lone.name.starts_with("a_")               ? cell / tile.columns
-                    : lone.name.starts_with("b_")             ? cell % tile.columns
-                    : lone.is_data && lone.name != "format_i" ? cell
-                                                              : 0;
-  return index * lone.width();
-}
-
 // A tile's top, with the modules opened that have fewer copies than it has cells.
 class OpenedTile {
  public:
@@ -82,7 +73,8 @@ class OpenedTile {
 
   [[nodiscard]] Bits nets_of(const Port& port, int cell) const {
     const NamedBits& side = port.direction == Direction::Input ? top_.inputs : top_.outputs;
-    const auto first = side.at(port.name).begin() + first_bit(port, tile_, cell);
+    const auto first =
+        side.at(port.name).begin() + std::ptrdiff_t{port.copy_of(tile_, cell)} * port.width();
     return {first, first + port.width()};
   }
 
@@ -209,7 +201,7 @@ Frames inputs_of_tile(const UnitConfig& unit, int cell, const Frames& lone) {
     const std::span<std::uint32_t> frame = frames.append();
     for (const Pin& own : of_lone.inputs()) {
       const Pin& whole = *of_tile.find(own.name);
-      const int first = first_bit(own, unit.tile, cell) / own.item_bits;
+      const int first = own.copy_of(unit.tile, cell) * own.count;
       for (int i = 0; i < whole.count; ++i) {
         const bool is_own = i >= first && i < first + own.count;
         whole.set_item(

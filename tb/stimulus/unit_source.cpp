@@ -18,7 +18,7 @@ UnitSource::UnitSource(const CycleModel& model, Dice& dice)
     : model_(model),
       unit_(model.unit()),
       dice_(dice),
-      modes_(std::max(static_cast<int>(unit_.modes.size()), 1)),
+      modes_(unit_.mode_count()),
       codes_(1 << unit_.format_bits()),
       turns_(unit_.interleave) {
   for (Turn& turn : turns_) {

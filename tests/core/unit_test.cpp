@@ -1,5 +1,7 @@
 #include "bdr/core/unit.h"
 
+#include <fmt/format.h>
+
 #include <set>
 
 #include "bdr/core/ports.h"
@@ -225,6 +227,18 @@ TEST(Ports, AreAsWideAsTheWidestModeForEachOperandOfATile) {
   EXPECT_EQ(port_summary(parse_unit("mx9+mx4@4+fp8 --tile 2x3 --acc port --latency 0")),
             "format_i:2 a_elem_i:1536 a_micro_i:256 a_scale_i:256 a_mode_i:2 b_elem_i:2304 "
             "b_micro_i:384 b_scale_i:384 b_mode_i:3 c_i:192 out_result_o:192");
+}
+
+TEST(Ports, KnowWhichOfTheirCopiesBelongsToACell) {
+  const UnitConfig unit = parse_unit("int4+int2@2 --tile 2x3 --acc port --latency 1");
+  std::string shares;
+  for (const Port& port : unit_ports(unit)) {
+    shares +=
+        fmt::format("{}:{}/{} ", port.name, port.copy_of(unit.tile, 3), port.copies_in(unit.tile));
+  }
+  EXPECT_EQ(shares,
+            "clk_i:0/1 rst_ni:0/1 in_valid_i:0/1 format_i:0/1 a_elem_i:1/2 b_elem_i:0/3 c_i:3/6 "
+            "out_valid_o:0/1 out_result_o:3/6 ");
 }
 
 TEST(Ports, FollowTheFormatAndTheOptions) {
