@@ -6,6 +6,8 @@
 //   == config.json           any other file is the text itself
 #pragma once
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <array>
 #include <random>
