@@ -23,7 +23,8 @@ if [ ! -e "$root/checkout" ]; then
     exit 2
   fi
   mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | head -n 1)
-  debootstrap --variant=minbase --include=make "$suite" "$root" ${mirror:+"$mirror"}
+  # The script of sid serves every release, also one that is newer than this debootstrap.
+  debootstrap --variant=minbase --include=make "$suite" "$root" ${mirror:+"$mirror" sid}
 fi
 
 # No installed package may start a service.
