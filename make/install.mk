@@ -1,4 +1,4 @@
 .PHONY: test-install
 test-install: ## Check installing, the .deb and FetchContent; builds the last commit twice
-	$(NEED) build package test-install
+	$(NEED) build package test-install test-debian
 	tests/install/run.sh $(JOBS)
