@@ -9,7 +9,7 @@ PYTHON_FLAGS = -DBDR_PYTHON=ON -DPython_EXECUTABLE="$$(command -v "$(PYTHON)")"
 RUN_PYTHON = PYTHONPATH="$(BUILD)/python" "$(PYTHON)" -B
 
 .PHONY: python python-packages experiment-packages test-pip \
-  direct-cast fine-tune from-scratch plot-quality
+  direct-cast fine-tune from-scratch plot-quality walkthrough
 
 python-packages:
 	$(NEED) build python
@@ -25,6 +25,10 @@ lint: export PYTHON := $(PYTHON)
 test-pip: python-packages ## Check pip's installs of the checkout, a git URL and a wheel
 	$(NEED) test test-install
 	tests/python/pip_installs.sh "$(PYTHON)" $(JOBS)
+
+walkthrough: build python ## Run the commands of docs/walkthrough.md
+	$(NEED) test
+	tests/systems/walkthrough.sh "$(BUILD)" "$(PYTHON)" "$(STORIES)"
 
 experiment-packages: python
 	$(NEED) test experiments
