@@ -34,7 +34,7 @@ test: dev ## Run the tests; TESTS=regex picks some
 	cmake --build "$(BUILD)" -j $(JOBS)
 	ctest --test-dir "$(BUILD)" -j $(JOBS) --output-on-failure --no-tests=error $(if $(TESTS),-R '$(TESTS)')
 
-lint: ## Run clang-format, clang-tidy and Verilator's lint; FOLDER=sim picks one folder
+lint: ## Run the linters of C++, Python and Verilog; FOLDER=sim picks one folder
 	$(NEED) build test lint
 	$(CONFIGURE) -B "$(BUILD)/lint" -DBDR_TESTS=ON
 	scripts/lint.sh "$(BUILD)/lint" $(JOBS) $(FOLDER)

@@ -8,7 +8,6 @@ ASAP7_FILES = $(addprefix --liberty ,$(wildcard $(LIBERTY_DIR)/asap7/*))
 .PHONY: bench-clock bench-clock-search
 bench: bench-clock
 bench-clock: build ## Measure areas at a clock, on three libraries
-	$(CLOCK_RUN) mx6 --acc port --period 3.5 --stage-delay 50
 	$(CLOCK_RUN) mx6 --interleave 3 --period 3.5 --stage-delay 48
 	$(CLOCK_RUN) mx6 --period 5.5 --stage-delay 88
 	$(CLOCK_RUN) mx9 --acc port --period 2.5 --stage-delay 34

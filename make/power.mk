@@ -4,10 +4,9 @@ bench: bench-power bench-gating bench-glitches
 
 MEASURE_POWER = "$(BUILD)/bdr" synth --timing --power --markdown
 
-bench-power: build ## Measure the energy of MX9, MX6, MX4 and fp8, default and pipelined
+bench-power: build ## Measure the energy of MX9, MX6, MX4 and fp8, and of MX6 by latency
 	$(MEASURE_POWER) mx9 mx6 mx4 fp8
-	$(MEASURE_POWER) mx9 mx6 mx4 fp8 --acc port --optimize speed --latency 8
-	for latency in 2 4 16; do \
+	for latency in 2 4 8 16; do \
 	  $(MEASURE_POWER) mx6 --acc port --optimize speed --latency $$latency --no-baseline || exit; \
 	done
 
