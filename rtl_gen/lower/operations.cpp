@@ -57,7 +57,7 @@ Lowered lower(const Site& site, const op::Negate& op, const Operands& operands) 
   return leaf.output("value_o", {result.bits(), result.range()});
 }
 
-Lowered lower(const Site& site, const op::ScaleUp& /*op*/, const Operands& operands) {
+Lowered lower(const Site& site, const op::ScaleUp& op, const Operands& operands) {
   Leaf leaf(site);
   const Lowered value = leaf.input(operands[0], "value");
   const Lowered amount = leaf.input(operands[1], "amount");
@@ -73,9 +73,15 @@ Lowered lower(const Site& site, const op::ScaleUp& /*op*/, const Operands& opera
   Lowered result =
       leaf.output("value_o", Lowered::of({low.bits, addend.top, addend.carry,
                                           value.range.hull(value.range.shifted(span))}));
-  if (low.is_plain && least == 0 && value.is_plain()) {
-    leaf.print_as(
-        {"@0@ << @1@", {value.number().extended(width_of(result.bits)), amount.bits}, result.bits});
+  if (!low.is_plain || least != 0 || !value.is_plain()) return result;
+  const int width = width_of(result.bits);
+  const Word line = value.number().extended(width);
+  // Verilator 5.048 and 5.050 add the amounts of two `<<` in a row, and lose the carry (its 7955).
+  if (!op.follows_another) {
+    leaf.print_as({"@0@ << @1@", {line, amount.bits}, result.bits});
+  } else if (width_of(amount.bits) == 1) {
+    const Word doubled = concat({{kZero}, slice(line, 0, width - 1)});
+    leaf.print_as({"@0@ ? @1@ : @2@", {amount.bits, doubled, line}, result.bits});
   }
   return result;
 }

@@ -67,7 +67,8 @@ Value from_ones_complement(const Value& bits, const Value& sign, const Range& ra
 Value scaled_up(const Value& value, const Value& amount) {
   const int span = static_cast<int>(amount.range().high - amount.range().low);
   if (span == 0) return value;
-  return Value({op::ScaleUp{}, {value, amount}, value.range().hull(value.range().shifted(span))});
+  const op::ScaleUp shift{std::holds_alternative<op::ScaleUp>(value.node().op)};
+  return Value({shift, {value, amount}, value.range().hull(value.range().shifted(span))});
 }
 
 Value shift_right(const Value& word, const Value& amount, const ShiftWindow& window) {

@@ -92,7 +92,9 @@ struct SumOfProducts {
   std::int64_t constant = 0;
   Pending pending = Pending::Nothing;
 };
-struct ScaleUp {};   ///< value, amount
+struct ScaleUp {  ///< value, amount
+  bool follows_another = false;
+};
 struct ShiftRight {  ///< word, amount, fill above, fill below
   int offset = 0;
   int width = 0;

@@ -43,6 +43,24 @@ TEST(TunedVerilog, OrdinaryArithmeticIsOperatorsAndTheHoldIsAnIf) {
   EXPECT_THAT(module_text(rtl, ""), HasSubstr("if (valid_q[0]) accumulator_q <= "));
 }
 
+// Verilator 5.048 miscompiles that.
+TEST(TunedVerilog, NoLeftShiftReadsAnother) {
+  const std::regex shift(R"((\w+) = ([^;]*) << )");
+  int shifts = 0;
+  for (const char* unit : {"mx9", "mx6", "mx9+mx6@2 --tile 2x2", "mxfp6_e2m3", "mx9:d2=2"}) {
+    for (const RtlFile& file : generate(parse_unit(unit)).files) {
+      std::vector<std::string> shifted;
+      for (std::sregex_iterator at(file.text.begin(), file.text.end(), shift), end; at != end;
+           ++at, ++shifts) {
+        for (const std::string& name : shifted)
+          EXPECT_THAT(at->str(2), Not(HasSubstr(name))) << unit;
+        shifted.push_back(at->str(1));
+      }
+    }
+  }
+  EXPECT_GT(shifts, 0);
+}
+
 TEST(TunedVerilog, AdderCellsAreOnlyInLeavesThatStateTheirArithmetic) {
   for (const char* unit : {"mx9", "fp8 -r 8", "mx4 --latency 9", "mxint8 --optimize speed"}) {
     const Rtl rtl = generate(parse_unit(unit));
