@@ -146,11 +146,19 @@ std::vector<CommandInfo>& commands() {
   return list;
 }
 
+// CLI11 2.6 would wrap an example, which then could not be pasted.
+void keep_footers_as_written(auto& formatter) {
+  if constexpr (requires { formatter.enable_footer_formatting(false); }) {
+    formatter.enable_footer_formatting(false);
+  }
+}
+
 int dispatch(int argc, char** argv) {
   if (argc > 1 && argv[1][0] != '-') reject_unknown_command(argv[1]);
   CLI::App app("Generate, verify and synthesize block-scaled dot-product hardware.", "bdr");
   app.set_version_flag("--version", fmt::format("bdr {}", version()));
   app.require_subcommand(1);
+  keep_footers_as_written(*app.get_formatter());
   app.footer("Run `bdr COMMAND --help` for a command's options and an example.");
   std::ranges::sort(commands(), {}, &CommandInfo::name);
   std::vector<std::pair<CLI::App*, std::unique_ptr<Command>>> declared;

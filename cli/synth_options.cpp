@@ -29,6 +29,7 @@ SynthOptions MappingArguments::options(const Arguments& arguments) const {
   if (timeout_seconds_ && *timeout_seconds_ <= 0) {
     throw InputError("--timeout must be above 0 seconds, not {}", *timeout_seconds_);
   }
+  if (period_ns) check_period(*period_ns);
   return {.liberty = {liberty_.begin(), liberty_.end()},
           .dont_use = dont_use_,
           .effort = parse_effort(effort_),

@@ -10,6 +10,7 @@
 #include "bdr/support/error.h"
 #include "bdr/support/text.h"
 #include "bdr/sweep/report.h"
+#include "bdr/synth/period.h"
 
 namespace bdr::sweep {
 namespace {
@@ -51,7 +52,7 @@ std::vector<double> parse_periods(std::string_view text) {
   std::set<double> periods;
   for (const std::string& item : split(text, ',')) {
     const auto period = parse_number<double>("--period", trim(item));
-    if (period <= 0) throw InputError("--period must be above 0 ns, not {}", period);
+    check_period(period);
     periods.insert(period);
   }
   return {periods.begin(), periods.end()};

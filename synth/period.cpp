@@ -221,10 +221,14 @@ class PeriodSearch {
 
 }  // namespace
 
+void check_period(double period_ns) {
+  if (!(period_ns > 0)) throw InputError("--period must be above 0 ns, not {}", period_ns);
+}
+
 PeriodFit fit_period(const UnitConfig& unit, double period_ns, const SynthOptions& options,
                      const std::function<void(const PeriodFit&)>& on_trial, const OpenChoices& open,
                      const std::function<void(const UnitConfig&)>& on_start) {
-  if (!(period_ns > 0)) throw InputError("--period must be above 0 ns, not {}", period_ns);
+  check_period(period_ns);
   if (unit.style == Style::Reference) {
     throw InputError(
         "the reference style leaves its registers to retiming; --period needs --style tuned");

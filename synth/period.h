@@ -29,4 +29,7 @@ PeriodFit fit_period(const UnitConfig& unit, double period_ns, const SynthOption
                      const OpenChoices& open = {},
                      const std::function<void(const UnitConfig&)>& on_start = {});
 
+/// Throws InputError unless it is above 0.
+void check_period(double period_ns);
+
 }  // namespace bdr

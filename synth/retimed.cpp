@@ -28,7 +28,7 @@ SynthOptions retimed_options(SynthOptions options) {
 
 PeriodFit fit_retimed(const UnitConfig& unit, double period_ns, const SynthOptions& options,
                       bool open_latency) {
-  if (!(period_ns > 0)) throw InputError("--period must be above 0 ns, not {}", period_ns);
+  check_period(period_ns);
   const SynthOptions stock = retimed_options(options);
   const auto trial = [&](int latency) {
     UnitConfig variant = unit;

@@ -13,7 +13,8 @@ namespace {
 std::vector<std::string> listed_commands() {
   const std::string help = run_bdr({"--help"}).out;
   std::vector<std::string> names;
-  for (const std::string& line : split(help.substr(help.find("Subcommands:")), '\n')) {
+  const std::size_t heading = std::min(help.find("Subcommands:"), help.find("SUBCOMMANDS:"));
+  for (const std::string& line : split(help.substr(heading), '\n')) {
     if (line.starts_with("  ") && line[2] != ' ') names.push_back(split(trim(line), ' ').front());
   }
   return names;

@@ -62,6 +62,7 @@ INSTANTIATE_TEST_SUITE_P(
                     "--load-on-valid --backpressure"));
 
 TEST(Prove, TakesTheUnitThatAPeriodGives) {
+  BDR_SKIP_WITHOUT_TOOL("sta");
   const ProcessResult result = run_bdr({"prove", "int4", "-r", "4", "--result", "int32", "--acc",
                                         "port", "--period", "3", "--effort", "quick", "--json"});
   const nlohmann::json report = only_report(result);

@@ -7,14 +7,14 @@
 namespace bdr::test {
 namespace {
 
-// Each flag of a --help text, followed by `=` if it takes a value.
+// Each flag of a --help text, followed by `=` if it takes a value. Newer CLI11s pad them.
 std::set<std::string> flags_in(const std::string& help) {
-  static const std::regex kOption(R"(^  (-[-,\w]+)( [^ ])?)");
+  static const std::regex kOption(R"(^ {2,10}(-[-\w]+(?:, *-[-\w]+)*)( [^ ])?)");
   std::set<std::string> flags;
   for (const std::string& line : split(help, '\n')) {
     std::smatch match;
     if (!std::regex_search(line, match, kOption)) continue;
-    for (const std::string& flag : split(match.str(1), ',')) {
+    for (const std::string& flag : split(replace_all(match.str(1), " ", ""), ',')) {
       flags.insert(match[2].matched ? flag + '=' : flag);
     }
   }
