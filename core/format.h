@@ -39,7 +39,10 @@ struct FloatType {
   bool fnuz = false;  ///< Finite, with an unsigned zero, and a bias that is one more.
 
   [[nodiscard]] int bits() const { return 1 + exponent_bits + mantissa_bits; }
-  [[nodiscard]] int bias() const { return (1 << (exponent_bits - 1)) - (fnuz ? 0 : 1); }
+  /// 0 for the empty type, which a format of integer elements has.
+  [[nodiscard]] int bias() const {
+    return exponent_bits == 0 ? 0 : (1 << (exponent_bits - 1)) - (fnuz ? 0 : 1);
+  }
   [[nodiscard]] Specials specials() const;
   /// Unbiased exponent of the smallest normal value, which the subnormals share.
   [[nodiscard]] int min_exponent() const { return 1 - bias(); }

@@ -77,5 +77,11 @@ TEST(Format, RefusalsNameTheCause) {
   }
 }
 
+TEST(FloatType, ThatOfAnIntegerElementHasNoBias) {
+  for (const char* name : {"mx9", "int8", "mxint8"}) {
+    EXPECT_EQ(parse_format(name).element_float(true).bias(), 0) << name;
+  }
+}
+
 }  // namespace
 }  // namespace bdr
