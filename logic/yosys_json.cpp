@@ -21,6 +21,18 @@ Bits read_bits(const json& list, YosysModule& module) {
   return bits;
 }
 
+// A hint is a number, so a wire such as [4:3] gets a twin with the zeros below it.
+void add_cut(YosysModule& module, std::string wire, int lowest_index, const std::string& role) {
+  constexpr int kWidestNumber = 1024;
+  if (lowest_index > 0 && lowest_index < kWidestNumber) {
+    Bits whole = module.wires.at(wire);
+    whole.insert(whole.begin(), lowest_index, 0);
+    wire += " from bit 0";
+    module.wires[wire] = whole;
+  }
+  module.cuts[wire] = role;
+}
+
 YosysModule read_module(const std::string& name, const json& source) {
   YosysModule module;
   source.at("attributes").get_to(module.attributes);
@@ -35,7 +47,7 @@ YosysModule read_module(const std::string& name, const json& source) {
     if (wire.starts_with('$')) continue;
     module.wires[wire] = read_bits(details.at("bits"), module);
     const std::string cut = details.at("attributes").value("bdr_cut", "");
-    if (!cut.empty()) module.cuts[wire] = cut;
+    if (!cut.empty()) add_cut(module, wire, details.value("offset", 0), cut);
   }
   for (const auto& [port, details] : source.at("ports").items()) {
     if (details.at("direction") != "output") module.inputs[port] = module.wires.at(port);

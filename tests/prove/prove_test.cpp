@@ -50,7 +50,7 @@ INSTANTIATE_TEST_SUITE_P(OneTerm, ProveUnit,
                                          "bdr:m=2,k1=4,d1=5 -r 4 --align exponent"));
 INSTANTIATE_TEST_SUITE_P(OtherArithmetic, ProveUnit,
                          testing::Values("int4 -r 8 --result int32", "fp16 --like v100",
-                                         "nvfp4 -r 16 -f 6",
+                                         "nvfp4 -r 16 -f 6", "fp8 -r 2 -f 6 --align exponent",
                                          "int4 -r 8 --result int32 --target xilinx"));
 
 INSTANTIATE_TEST_SUITE_P(
