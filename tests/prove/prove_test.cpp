@@ -50,7 +50,7 @@ INSTANTIATE_TEST_SUITE_P(OneTerm, ProveUnit,
                                          "bdr:m=2,k1=4,d1=5 -r 4 --align exponent"));
 INSTANTIATE_TEST_SUITE_P(OtherArithmetic, ProveUnit,
                          testing::Values("int4 -r 8 --result int32", "fp16 --like v100",
-                                         "nvfp4 -r 16 -f 6", "fp8 -r 2 -f 6 --align exponent",
+                                         "nvfp4 -r 16 -f 6",
                                          "int4 -r 8 --result int32 --target xilinx"));
 
 INSTANTIATE_TEST_SUITE_P(
@@ -60,6 +60,15 @@ INSTANTIATE_TEST_SUITE_P(
                     "int6+int3@4 -r 2 --result int32", "fp16 --like v100 --interleave 2",
                     "bdr:m=2,k1=2,d1=2+fp4_e2m1+int2@2 -r 2 --tile 2x2 --interleave 3 --latency 5 "
                     "--load-on-valid --backpressure"));
+
+// Its `mode_exponent` is a port [4:3].
+TEST(Prove, AHintWeighsWhatItsIndicesSay) {
+  const UnitConfig unit = parse_unit("fp8 -r 2 -f 4 --align exponent --sum-bits 1");
+  const auto steps = prove(unit, generate(unit), 600).steps;
+  const auto exponent = std::ranges::find(steps, "exponent", &ProofStep::name);
+  ASSERT_NE(exponent, steps.end());
+  EXPECT_TRUE(exponent->proved);
+}
 
 TEST(Prove, TakesTheUnitThatAPeriodGives) {
   BDR_SKIP_WITHOUT_TOOL("sta");
