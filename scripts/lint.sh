@@ -33,9 +33,11 @@ scripts/sources.sh ${folder:+"$folder" "tests/$folder"} |
   xargs -r -d '\n' clang-format --dry-run --Werror || status=1
 
 # fmt 11 declares join only in that header, and an older fmt would not show its lack.
-scripts/sources.sh | xargs -d '\n' grep -l 'fmt::join' | xargs -d '\n' grep -L '<fmt/ranges.h>' |
-  sed 's|$|: fmt::join needs <fmt/ranges.h>|' >"$build/joins"
-! grep . "$build/joins" || status=1
+while read -r file; do
+  grep -q '<fmt/ranges.h>' "$file" && continue
+  echo "$file: fmt::join needs <fmt/ranges.h>"
+  status=1
+done < <(scripts/sources.sh | xargs -d '\n' grep -l 'fmt::join')
 
 if [[ ! $folder || $folder == rtl ]]; then
   echo "verilator"
